@@ -1,0 +1,1 @@
+"""A proven upper bound on the score, and what its relaxation knows about good plans."""

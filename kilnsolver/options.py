@@ -1,0 +1,90 @@
+"""What to plan and how hard to search."""
+
+import datetime
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import BaseModel, ConfigDict, Field, ValidationError, field_validator
+
+from kilnsolver.errors import InputError
+from kilnsolver.plan.model import Objective, Plan, Share, Weights
+from kilnsolver.search.memetic.parameters import MemeticParameters
+from kilnsolver.search.paper.parameters import PaperParameters
+
+AlgorithmName = Literal["memetic", "paper-memetic", "paper-genetic"]
+
+DEFAULT_TIME_LIMIT = 10.0
+DEFAULT_WEIGHTS = {"orders": (0.9, 0.05, 0.05), "paper": (1.0, 1.0, 1.0)}
+
+
+class Options(BaseModel):
+    """The options of `solve` and of the `plan` command."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
+
+    firing: str | None = None
+    """Plan only this firing, on the plant as it stands."""
+    date: datetime.date | None = None
+    """The day of the firings of a plant that has no `firings` table. Today by default."""
+    objective: Objective = "orders"
+    weights: tuple[Share, Share, Share] | None = None
+    """Demand, volume and weight, in any scale."""
+
+    time_limit: Annotated[float, Field(gt=0, le=86_400)] | None = None
+    """Seconds per firing. 10 by default, or none if `generations` is given."""
+    generations: Annotated[int, Field(ge=1, le=10**9)] | None = None
+    gap: Annotated[float, Field(ge=0, le=1)] = 0.0001
+    islands: Annotated[int, Field(ge=1, le=64)] = 4
+    seed: Annotated[int, Field(ge=0, lt=2**63)] = 1
+    algorithm: AlgorithmName = "memetic"
+    relaxation: bool = True
+    """Whether the relaxation guides the search. The bound is computed either way."""
+    migration: bool = True
+    memetic: MemeticParameters = MemeticParameters()
+    paper: PaperParameters = PaperParameters()
+
+    previous: Plan | None = None
+    """Replan this plan's firing, and keep its pieces in place unless moving them pays."""
+    lock_cars: tuple[int, ...] = ()
+    """Cars that stay exactly as they are in `previous`."""
+    require: tuple[str, ...] = ()
+    """Orders whose every line must ship in full."""
+    exclude: tuple[str, ...] = ()
+    """Pieces to keep out."""
+
+    @classmethod
+    def parse(cls, values: dict[str, Any]) -> Self:
+        """Validate what a user gave, and report every problem as an `InputError`."""
+        try:
+            return cls.model_validate(values)
+        except ValidationError as error:
+            raise InputError.from_validation(error, "option") from None
+
+    @field_validator("weights", mode="before")
+    @classmethod
+    def _split(cls, weights: Any) -> Any:
+        if isinstance(weights, str):
+            weights = weights.split(",")
+        if isinstance(weights, list | tuple) and len(weights) != 3:
+            raise ValueError("give three numbers, for demand, volume and weight, such as 1,1,1")
+        return weights
+
+    @field_validator("weights")
+    @classmethod
+    def _not_all_zero(cls, weights: tuple[float, ...] | None) -> tuple[float, ...] | None:
+        if weights is not None and not 1e-12 < sum(weights) < 1e12:
+            raise ValueError("the weights must add up to more than 0 and less than 10^12")
+        return weights
+
+    @property
+    def shares(self) -> Weights:
+        """The weights, scaled to add up to 1."""
+        demand, volume, weight = self.weights or DEFAULT_WEIGHTS[self.objective]
+        total = demand + volume + weight
+        return Weights(demand=demand / total, volume=volume / total, weight=weight / total)
+
+    @property
+    def seconds(self) -> float | None:
+        """The time limit in force. None means that no clock is involved."""
+        if self.time_limit is None and self.generations is None:
+            return DEFAULT_TIME_LIMIT
+        return self.time_limit

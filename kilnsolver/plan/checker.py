@@ -1,0 +1,124 @@
+"""The plain checker. It reads only the plant's tables, and shares no code with the search."""
+
+from collections import Counter
+from collections.abc import Iterator
+from math import isclose
+
+from kilnsolver.plan.chain import stock_with, units_per_item
+from kilnsolver.plan.deliveries import top_up
+from kilnsolver.plan.model import Plan
+from kilnsolver.plan.score import gap_of, hours_of, score_of
+from kilnsolver.plant.layout import Layout, layout_of
+from kilnsolver.plant.model import Firing, LineKey, Plant
+from kilnsolver.plant.netting import net
+
+TOLERANCE = 1e-9
+
+
+def broken_rules(plant: Plant, firing: Firing, plan: Plan) -> list[str]:
+    """Everything that is wrong with a plan, on the plant as that firing finds it."""
+    layout = layout_of(plant, firing.kiln)
+    if unknown := list(_unknown_names(plant, firing, layout, plan)):
+        return unknown
+    return [
+        *_cars(plant, layout, plan),
+        *_load(plant, firing, layout, plan),
+        *_deliveries(plant, firing, plan),
+        *_restrictions(plant, plan),
+        *_figures(plant, firing, plan),
+    ]
+
+
+def _describe(key: LineKey) -> str:
+    return f"order {key.order}, item {key.item}, due {key.due}"
+
+
+def _unknown_names(plant: Plant, firing: Firing, layout: Layout, plan: Plan) -> Iterator[str]:
+    if plan.kiln != firing.kiln:
+        yield f"the firing is in kiln {firing.kiln}, but the plan says {plan.kiln}"
+    for row in plan.placements:
+        if not 1 <= row.car <= len(layout.cars):
+            yield f"kiln {firing.kiln} has no car {row.car}"
+        elif row.compartment not in layout.cars[row.car - 1].compartments:
+            yield f"car {row.car} has no compartment {row.compartment}"
+        if row.piece not in plant.piece_by_code:
+            yield f"the plant has no piece {row.piece}"
+    for key in plan.delivered:
+        if key not in plant.lines:
+            yield f"the plant has no line for {_describe(key)}"
+
+
+def _cars(plant: Plant, layout: Layout, plan: Plan) -> Iterator[str]:
+    for (number, name), count in Counter((row.car, row.compartment) for row in plan.placements).items():
+        if count > 1:
+            yield f"rule 1: compartment {name} of car {number} holds {count} pieces"
+    grams: Counter[int] = Counter()
+    for row in plan.placements:
+        piece = plant.piece_by_code[row.piece]
+        grams[row.car] += piece.grams
+        if not piece.fits(layout.cars[row.car - 1].compartments[row.compartment]):
+            yield f"rule 2: {row.piece} does not fit compartment {row.compartment} of car {row.car}"
+    for car in layout.cars:
+        if grams[car.number] > car.max_grams:
+            yield f"rule 3: car {car.number} carries {grams[car.number]} g, over its {car.max_grams} g"
+
+
+def _load(plant: Plant, firing: Firing, layout: Layout, plan: Plan) -> Iterator[str]:
+    loaded = plan.loaded
+    pieces = [plant.piece_by_code[code] for code in loaded]
+    mm3 = sum(piece.mm3 * loaded[piece.piece] for piece in pieces)
+    if mm3 > layout.max_mm3:
+        yield f"rule 4: the load takes {mm3} mm3, over the kiln's {layout.max_mm3} mm3"
+    for piece in pieces:
+        if loaded[piece.piece] > piece.pending:
+            yield f"rule 5: {loaded[piece.piece]} of {piece.piece} are loaded, but {piece.pending} are pending"
+    colours = {piece.colour for piece in pieces}
+    for conflict in plant.colour_conflicts:
+        if {conflict.colour_a, conflict.colour_b} <= colours:
+            yield f"rule 6: {conflict.colour_a} and {conflict.colour_b} are in one firing"
+    hours = hours_of(plant, firing, loaded)
+    if plan.hours != hours:
+        yield f"rule 7: the firing lasts {hours} h, but the plan says {plan.hours}"
+    for piece in pieces:
+        if hours is not None and not piece.stands(hours):
+            yield f"rule 7: {piece.piece} cannot be fired for {hours:g} h"
+
+
+def _deliveries(plant: Plant, firing: Firing, plan: Plan) -> Iterator[str]:
+    loaded, delivered = plan.loaded, plan.delivered
+    excess = [key for key, units in delivered.items() if units > plant.lines[key].quantity]
+    for key in excess:
+        yield f"{_describe(key)}: {delivered[key]} delivered, but {plant.lines[key].quantity} ordered"
+    missing = net(plant, units_per_item(delivered), stock_with(plant, loaded)).missing
+    for item, count in missing.items():
+        yield f"the deliveries need {count} more of {item} than the load and the stock hold"
+    if not excess and not missing:
+        for key, units in top_up(plant, firing.start.date(), loaded, delivered).items():
+            yield f"{_describe(key)}: {units} more could ship"
+
+
+def _restrictions(plant: Plant, plan: Plan) -> Iterator[str]:
+    fixed, delivered = plan.restrictions, plan.delivered
+    for row in plan.placements:
+        if row.piece in fixed.excluded_pieces and row.car not in fixed.locked_cars:
+            yield f"{row.piece} is excluded, but is on car {row.car}"
+    for key, line in plant.lines.items():
+        if line.order in fixed.required_orders and delivered[key] < line.quantity:
+            yield f"{_describe(key)} is required, but does not ship in full"
+    for change in plan.changes or ():
+        if change.car in fixed.locked_cars:
+            yield f"car {change.car} is locked, but its compartment {change.compartment} changed"
+
+
+def _figures(plant: Plant, firing: Firing, plan: Plan) -> Iterator[str]:
+    weights = plan.weights
+    if not isclose(weights.demand + weights.volume + weights.weight, 1, abs_tol=TOLERANCE):
+        yield "the weights do not add up to 1"
+    score = score_of(plant, firing, plan.objective, weights, plan.loaded, plan.delivered)
+    if not isclose(score, plan.score, rel_tol=TOLERANCE, abs_tol=TOLERANCE):
+        yield f"the score is {score:.9f}, but the plan says {plan.score:.9f}"
+    if plan.bound is not None:
+        if plan.bound < score * (1 - TOLERANCE):
+            yield f"the bound {plan.bound:.9f} is below the score {score:.9f}"
+        elif plan.gap is None or not isclose(plan.gap, gap_of(score, plan.bound), abs_tol=10 * TOLERANCE):
+            yield f"the gap {plan.gap} does not follow from the bound and the score"

@@ -1,0 +1,129 @@
+"""The plan file. Fields may be added under format 1; none is removed or changes its meaning."""
+
+from collections import Counter
+from datetime import date
+from typing import Annotated, Literal
+
+from pydantic import BaseModel, ConfigDict, Field, NaiveDatetime
+
+from kilnsolver.plant.model import LineKey
+
+Objective = Literal["orders", "paper"]
+StopReason = Literal["gap", "time", "generations", "interrupt"]
+Share = Annotated[float, Field(ge=0)]
+
+
+class Record(BaseModel):
+    model_config = ConfigDict(frozen=True, allow_inf_nan=False)
+
+
+class Weights(Record):
+    demand: Share
+    volume: Share
+    weight: Share
+
+
+class Placement(Record):
+    car: int
+    compartment: str
+    piece: str
+
+
+class Delivery(Record):
+    order: str
+    item: str
+    due: date
+    quantity: Annotated[int, Field(ge=0)]
+
+    @property
+    def key(self) -> LineKey:
+        return LineKey(self.order, self.item, self.due)
+
+
+class Sample(Record):
+    """Each island's best score at the end of an epoch."""
+
+    seconds: float
+    scores: tuple[float, ...]
+
+
+class Search(Record):
+    algorithm: str
+    seed: int
+    islands: int
+    generations: int
+    """The most that any island ran."""
+    migrations: int
+    """Elites received, over all islands."""
+    seconds: float
+    stopped_by: StopReason
+    total_generations: int = 0
+    """Summed over the islands."""
+    history: tuple[Sample, ...] = ()
+
+
+class CarPrices(Record):
+    car_type: str
+    per_kg: float
+    compartments: dict[str, float]
+
+
+class Prices(Record):
+    """The score that one more unit of each resource would add in the relaxation. Estimates."""
+
+    per_m3: float
+    cars: tuple[CarPrices, ...]
+
+
+class Restrictions(Record):
+    """What the planner fixed. The bound holds for the plans that respect it."""
+
+    locked_cars: tuple[int, ...] = ()
+    required_orders: tuple[str, ...] = ()
+    excluded_pieces: tuple[str, ...] = ()
+
+
+class Change(Record):
+    """A compartment whose content differs from the earlier plan's. None is empty."""
+
+    car: int
+    compartment: str
+    before: str | None
+    after: str | None
+
+
+class Plan(Record):
+    """One firing's load and what it lets the plant deliver."""
+
+    format: Literal[1] = 1
+    firing: str
+    kiln: str
+    start: NaiveDatetime
+    hours: float | None
+    objective: Objective
+    weights: Weights
+    score: float
+    bound: float | None = None
+    gap: float | None = None
+    placements: tuple[Placement, ...]
+    deliveries: tuple[Delivery, ...]
+    search: Search | None = None
+    """None for a plan that no search made."""
+    prices: Prices | None = None
+    restrictions: Restrictions = Restrictions()
+    changes: tuple[Change, ...] | None = None
+    """None unless the plan started from an earlier one."""
+    warnings: tuple[str, ...] = ()
+
+    @property
+    def loaded(self) -> Counter[str]:
+        """Pieces in the kiln, per type."""
+        return Counter(placement.piece for placement in self.placements)
+
+    @property
+    def delivered(self) -> Counter[LineKey]:
+        """Units that ship, per order line."""
+        units: Counter[LineKey] = Counter()
+        for delivery in self.deliveries:
+            units[delivery.key] += delivery.quantity
+        return units

@@ -1,0 +1,1 @@
+"""Processes: worker, beat, Flower, the embedded server, and what starts and stops them."""
