@@ -1,0 +1,73 @@
+"""The command line. Each command imports what it needs when it runs, so that `--help` is quick."""
+
+import sys
+from importlib import import_module
+from importlib.util import find_spec
+from typing import Annotated
+
+import typer
+
+from kilnsolver.errors import InputError, KilnError
+from kilnui.cli import planning
+from kilnui.cli.terminal import describe, tell
+
+INTERRUPTED = 130
+
+app = typer.Typer(
+    name="kilnsolver",
+    no_args_is_help=True,
+    add_completion=False,
+    rich_markup_mode=None,
+    pretty_exceptions_enable=False,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+app.command()(planning.plan)
+for _module, _names in {
+    "plants": ("check", "convert", "example"),
+    "experiments": ("compare", "calibrate"),
+}.items():
+    if find_spec(f"{__name__}.{_module}"):
+        for _name in _names:
+            app.command(_name)(getattr(import_module(f"{__name__}.{_module}"), _name))
+
+
+def _show_version(wanted: bool) -> None:
+    if wanted:
+        from importlib.metadata import version
+
+        print(f"kilnsolver {version('kilnsolver')}")
+        raise typer.Exit
+
+
+@app.callback()
+def _about(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version.")
+    ] = False,
+) -> None:
+    """Loading plans for sanitary-ware kilns.
+
+    To start: kilnsolver example plant, then kilnsolver plan plant
+    """
+
+
+def main(arguments: list[str] | None = None) -> int:
+    """Run a command. The exit status is 0 when done, 2 for bad input or usage, and 1 for anything else."""
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(errors="backslashreplace")
+    try:
+        app(arguments, prog_name="kilnsolver")
+    except InputError as error:
+        for message in error.messages:
+            tell(f"error: {message}")
+        return 2
+    except (KilnError, OSError) as error:
+        tell(f"error: {describe(error)}")
+        return 1
+    except SystemExit as end:
+        if end.code == INTERRUPTED:
+            tell("Interrupted.")
+            return 1
+        return int(end.code or 0)
+    return 0

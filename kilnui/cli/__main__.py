@@ -1,0 +1,3 @@
+from kilnui.cli import main
+
+raise SystemExit(main())
