@@ -1,12 +1,12 @@
 """The plain checker. It reads only the plant's tables, and shares no code with the search."""
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from math import isclose
 
 from kilnsolver.plan.chain import stock_with, units_per_item
 from kilnsolver.plan.deliveries import top_up
-from kilnsolver.plan.model import Plan
+from kilnsolver.plan.model import Placement, Plan
 from kilnsolver.plan.score import gap_of, hours_of, score_of
 from kilnsolver.plant.layout import Layout, layout_of
 from kilnsolver.plant.model import Firing, LineKey, Plant
@@ -17,43 +17,53 @@ TOLERANCE = 1e-9
 
 def broken_rules(plant: Plant, firing: Firing, plan: Plan) -> list[str]:
     """Everything that is wrong with a plan, on the plant as that firing finds it."""
-    layout = layout_of(plant, firing.kiln)
-    if unknown := list(_unknown_names(plant, firing, layout, plan)):
-        return unknown
+    faults = broken_load(plant, firing, plan.placements)
+    if plan.kiln != firing.kiln:
+        faults.append(f"the firing is in kiln {firing.kiln}, but the plan says {plan.kiln}")
+    unknown = [
+        f"the plant has no line for {_describe(key)}" for key in plan.delivered if key not in plant.lines
+    ]
+    if unknown or not plan.loaded.keys() <= plant.piece_by_code.keys():
+        return faults + unknown
     return [
-        *_cars(plant, layout, plan),
-        *_load(plant, firing, layout, plan),
+        *faults,
         *_deliveries(plant, firing, plan),
         *_restrictions(plant, plan),
         *_figures(plant, firing, plan),
     ]
 
 
+def broken_load(plant: Plant, firing: Firing, placements: Sequence[Placement]) -> list[str]:
+    """Where these placements break rules 1 to 7."""
+    layout = layout_of(plant, firing.kiln)
+    if unknown := list(_unknown_names(plant, firing, layout, placements)):
+        return unknown
+    loaded = Counter(row.piece for row in placements)
+    return [*_cars(plant, layout, placements), *_kiln(plant, firing, layout, loaded)]
+
+
 def _describe(key: LineKey) -> str:
     return f"order {key.order}, item {key.item}, due {key.due}"
 
 
-def _unknown_names(plant: Plant, firing: Firing, layout: Layout, plan: Plan) -> Iterator[str]:
-    if plan.kiln != firing.kiln:
-        yield f"the firing is in kiln {firing.kiln}, but the plan says {plan.kiln}"
-    for row in plan.placements:
+def _unknown_names(
+    plant: Plant, firing: Firing, layout: Layout, placements: Sequence[Placement]
+) -> Iterator[str]:
+    for row in placements:
         if not 1 <= row.car <= len(layout.cars):
             yield f"kiln {firing.kiln} has no car {row.car}"
         elif row.compartment not in layout.cars[row.car - 1].compartments:
             yield f"car {row.car} has no compartment {row.compartment}"
         if row.piece not in plant.piece_by_code:
             yield f"the plant has no piece {row.piece}"
-    for key in plan.delivered:
-        if key not in plant.lines:
-            yield f"the plant has no line for {_describe(key)}"
 
 
-def _cars(plant: Plant, layout: Layout, plan: Plan) -> Iterator[str]:
-    for (number, name), count in Counter((row.car, row.compartment) for row in plan.placements).items():
+def _cars(plant: Plant, layout: Layout, placements: Sequence[Placement]) -> Iterator[str]:
+    for (number, name), count in Counter((row.car, row.compartment) for row in placements).items():
         if count > 1:
             yield f"rule 1: compartment {name} of car {number} holds {count} pieces"
     grams: Counter[int] = Counter()
-    for row in plan.placements:
+    for row in placements:
         piece = plant.piece_by_code[row.piece]
         grams[row.car] += piece.grams
         if not piece.fits(layout.cars[row.car - 1].compartments[row.compartment]):
@@ -63,8 +73,7 @@ def _cars(plant: Plant, layout: Layout, plan: Plan) -> Iterator[str]:
             yield f"rule 3: car {car.number} carries {grams[car.number]} g, over its {car.max_grams} g"
 
 
-def _load(plant: Plant, firing: Firing, layout: Layout, plan: Plan) -> Iterator[str]:
-    loaded = plan.loaded
+def _kiln(plant: Plant, firing: Firing, layout: Layout, loaded: Counter[str]) -> Iterator[str]:
     pieces = [plant.piece_by_code[code] for code in loaded]
     mm3 = sum(piece.mm3 * loaded[piece.piece] for piece in pieces)
     if mm3 > layout.max_mm3:
@@ -77,8 +86,6 @@ def _load(plant: Plant, firing: Firing, layout: Layout, plan: Plan) -> Iterator[
         if {conflict.colour_a, conflict.colour_b} <= colours:
             yield f"rule 6: {conflict.colour_a} and {conflict.colour_b} are in one firing"
     hours = hours_of(plant, firing, loaded)
-    if plan.hours != hours:
-        yield f"rule 7: the firing lasts {hours} h, but the plan says {plan.hours}"
     for piece in pieces:
         if hours is not None and not piece.stands(hours):
             yield f"rule 7: {piece.piece} cannot be fired for {hours:g} h"
@@ -111,6 +118,8 @@ def _restrictions(plant: Plant, plan: Plan) -> Iterator[str]:
 
 
 def _figures(plant: Plant, firing: Firing, plan: Plan) -> Iterator[str]:
+    if plan.hours != (hours := hours_of(plant, firing, plan.loaded)):
+        yield f"rule 7: the firing lasts {hours} h, but the plan says {plan.hours}"
     weights = plan.weights
     if not isclose(weights.demand + weights.volume + weights.weight, 1, abs_tol=TOLERANCE):
         yield "the weights do not add up to 1"

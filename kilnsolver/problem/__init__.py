@@ -1,0 +1,1 @@
+"""One firing as arrays."""

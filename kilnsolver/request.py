@@ -1,0 +1,65 @@
+"""Checking a request's options against its plant, before any search starts."""
+
+from collections.abc import Collection, Iterable, Iterator
+from difflib import get_close_matches
+
+from kilnsolver.errors import InputError
+from kilnsolver.options import Options
+from kilnsolver.plan.chain import firing_of, schedule
+from kilnsolver.plan.replanning import lock_obstacles, order_obstacles
+from kilnsolver.plant.model import Firing, Plant
+from kilnsolver.problem.build import locked_placements
+
+
+def firings_to_plan(plant: Plant, options: Options) -> list[Firing]:
+    """The firings that the options ask for, in order. Raises `InputError` if they cannot be planned."""
+    firings = _chosen(plant, options)
+    locked = locked_placements(options)
+    faults = [
+        *_unknown("order", options.require, {line.order for line in plant.orders}),
+        *_unknown("piece", options.exclude, plant.piece_by_code),
+    ]
+    if options.lock_cars and not options.previous:
+        faults.append("cars can be locked only when replanning: give the earlier plan with --from")
+    elif options.lock_cars:
+        faults += lock_obstacles(plant, firings[0], options.lock_cars, locked)
+    if options.require and not faults:
+        faults += order_obstacles(plant, firings[0], options.require, options.exclude, locked)
+    if faults:
+        raise InputError(*faults)
+    return firings
+
+
+def _chosen(plant: Plant, options: Options) -> list[Firing]:
+    if previous := options.previous:
+        if options.firing not in (None, previous.firing):
+            raise InputError(f"the earlier plan is for firing {previous.firing}, not {options.firing}")
+        firing = firing_of(plant, previous)
+        if firing is None:
+            # A firing that was put off is still the same load, provided that its name is unambiguous.
+            namesakes = [row for row in plant.firings if row.firing == previous.firing]
+            if len(namesakes) != 1:
+                raise InputError(
+                    f"the plant has no firing {previous.firing} at {previous.start:%Y-%m-%d %H:%M}"
+                )
+            firing = namesakes[0]
+        return [firing]
+    firings = schedule(plant, options.date)
+    if options.firing is None:
+        return firings
+    if faults := list(_unknown("firing", [options.firing], {firing.firing for firing in firings})):
+        raise InputError(*faults)
+    named = [firing for firing in firings if firing.firing == options.firing]
+    if len(named) > 1:
+        days = ", ".join(sorted({f"{firing.start:%Y-%m-%d}" for firing in named})[:5])
+        named = [firing for firing in named if firing.start.date() == options.date]
+        if not named:
+            raise InputError(f"firing {options.firing} recurs ({days}): choose the day with --date")
+    return named
+
+
+def _unknown(noun: str, names: Iterable[str], known: Collection[str]) -> Iterator[str]:
+    for name in names:
+        if name not in known:
+            hint = "".join(f". Did you mean {near}?" for near in get_close_matches(name, known, n=1))
+            yield f"the plant has no {noun} {name}{hint}"
