@@ -1,0 +1,79 @@
+"""A report's findings in plain words, shared by the page and the workbook."""
+
+from kilnsolver.plan.checker import TOLERANCE
+from kilnsolver.plan.model import Plan, Restrictions
+from kilnsolver.report.firing import FiringReport
+from kilnsolver.report.limits import NEGLIGIBLE, Resource
+from kilnsolver.report.reasons import Reason, Waiting
+from kilnsolver.report.words import Words, ranges
+
+TIMES = "\u00a0\u00d7\u00a0"
+
+
+def proof(plan: Plan, say: Words) -> str:
+    if plan.gap is None:
+        return say("top.no_bound")
+    claim = say("top.optimal") if plan.gap <= TOLERANCE else say("top.gap", gap=say.gap(plan.gap))
+    return claim if plan.restrictions == Restrictions() else f"{claim} {say('top.restricted')}"
+
+
+def restrictions(plan: Plan, say: Words) -> list[tuple[str, str]]:
+    fixed = plan.restrictions
+    lists = {
+        "top.locked": ranges(fixed.locked_cars),
+        "top.required": ", ".join(fixed.required_orders),
+        "top.excluded": ", ".join(fixed.excluded_pieces),
+    }
+    return [(say(key), names) for key, names in lists.items() if names]
+
+
+def why(waiting: Waiting, say: Words) -> tuple[str, str]:
+    """The first reason's label, and every reason in full."""
+    return say(f"kind.{waiting.reasons[0].kind}"), " ".join(
+        _reason(reason, say) for reason in waiting.reasons
+    )
+
+
+def _reason(reason: Reason, say: Words) -> str:
+    return say(
+        f"reason.{reason.kind}",
+        items=", ".join(f"{say.number(count)}{TIMES}{item}" for item, count in reason.items.items()),
+        names=", ".join(reason.items),
+        colour=reason.colour,
+        occupied=reason.occupied,
+        urgent=reason.urgent,
+        others=reason.occupied - reason.urgent,
+    )
+
+
+def resource(what: Resource, say: Words) -> str:
+    return say(f"limit.{what.kind}", sizes=_size(what, say))
+
+
+def _size(what: Resource, say: Words) -> str:
+    return f"{TIMES.join(map(str, what.box or ()))}\u00a0mm ({say.some(what.names, 3)})"
+
+
+def limit(report: FiringReport, say: Words) -> str:
+    scarce = report.bottleneck
+    if not scarce:
+        return say("limit.by_nothing")
+    if 1 < len(scarce) == sum(resource.kind == "compartments" for resource in report.resources):
+        return say("limit.by_every_size")
+    return say(f"limit.by_{scarce[0].kind}", sizes=say.some([_size(size, say) for size in scarce], 3))
+
+
+def extra_cars(report: FiringReport, say: Words) -> list[str]:
+    estimates = []
+    for extra in report.extra_cars:
+        text = say(
+            "limit.extra" if extra.units else "limit.extra_nothing",
+            car_type=extra.car.car_type,
+            kg=extra.car.max_grams / 1000,
+            units=say("top.n_units", n=extra.units),
+            lines=say("top.n_lines", n=extra.whole_lines),
+        )
+        if extra.gain and extra.gain > NEGLIGIBLE:
+            text += " " + say("limit.extra_gain", gain=say.gap(extra.gain))
+        estimates.append(text)
+    return estimates
