@@ -24,7 +24,7 @@ class Loader:
         self.delivered = start.delivered
         self.stock = stock_after(plant, self.loaded, self.delivered)
         self._excluded = set(start.restrictions.excluded_pieces)
-        self._room = Room(plant, layout, start.placements, set(start.restrictions.locked_cars))
+        self.room = Room(plant, layout, start.placements, set(start.restrictions.locked_cars))
         self._mix = Mix.empty(plant, firing).plus([plant.piece_by_code[code] for code in self.loaded])
 
     def serve(self, lines: Iterable[OrderLine]) -> None:
@@ -40,17 +40,21 @@ class Loader:
     def fill(self, wanted: Iterable[tuple[str, int]]) -> None:
         """Load up to so many of each piece in turn."""
         for code, count in wanted:
+            if self.room.full:
+                return
             while count and self.load({code: 1}):
                 count -= 1
 
     def load(self, counts: Mapping[str, int]) -> bool:
         """Load all of these pieces, or none."""
-        if not all(self._available(code) >= count for code, count in counts.items()):
+        if not counts:
+            return True
+        if self.room.full or not all(self._available(code) >= count for code, count in counts.items()):
             return False
         kinds = sorted((self.plant.piece_by_code[code] for code in counts), key=lambda piece: -piece.mm3)
         placed: list[Placement] = []
         for piece in (kind for kind in kinds for _ in range(counts[kind.piece])):
-            if (placement := self._room.take(piece)) is None:
+            if (placement := self.room.take(piece)) is None:
                 return self._undo(placed)
             placed.append(placement)
         if not self._mix.admits(kinds):
@@ -68,7 +72,7 @@ class Loader:
 
     def _undo(self, placed: list[Placement]) -> bool:
         for placement in reversed(placed):
-            self._room.give_back(self.plant.piece_by_code[placement.piece], placement)
+            self.room.give_back(self.plant.piece_by_code[placement.piece], placement)
         return False
 
 
@@ -88,9 +92,8 @@ def earliest_due_date(plant: Plant, firing: Firing, plan: Plan) -> Plan:
     )
     loader.serve(lines)
     stock = dict(loader.stock)
-    for line in lines:
-        if left := line.quantity - loader.delivered[line.key]:
-            loader.fill(claim(plant, line.item, left, stock).items())
+    unserved = ((line.item, line.quantity - loader.delivered[line.key]) for line in lines)
+    loader.fill(lack for item, units in unserved for lack in claim(plant, item, units, stock).items())
     loader.fill((piece.piece, piece.pending) for piece in sorted(plant.pieces, key=lambda piece: -piece.mm3))
 
     delivered: Counter[LineKey] = loader.delivered + top_up(plant, day, loader.loaded, loader.delivered)

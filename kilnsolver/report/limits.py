@@ -3,6 +3,7 @@
 from collections import Counter, defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from itertools import takewhile
 from typing import Literal
 
 from kilnsolver.plan.model import CarPrices, Plan
@@ -112,7 +113,7 @@ def extra_cars(
 
     def shipped(cars: tuple[Car, ...]) -> tuple[int, int]:
         loader = Loader(plant, firing, replace(layout, cars=cars), plan)
-        loader.serve(lines)
+        loader.serve(takewhile(lambda _: not loader.room.full, lines))
         return loader.delivered.total(), sum(loader.delivered[line.key] == line.quantity for line in lines)
 
     units, whole = shipped(layout.cars)

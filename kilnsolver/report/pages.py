@@ -3,9 +3,10 @@
 from collections import Counter
 from collections.abc import Callable, Sequence
 from functools import cache
+from html import escape
 from typing import Any
 
-from markupsafe import Markup, escape
+from markupsafe import Markup
 
 from kilnsolver.plan.model import Plan
 from kilnsolver.report import sentences, tables
@@ -48,8 +49,8 @@ def overview_page(
 
 
 def _render(template: str, say: Words, **context: Any) -> bytes:
-    def cells(table: Table) -> list[list[Markup]]:
-        # Written here and not in the template, where a large plant's 100,000 cells take seconds.
+    def cells(table: Table) -> list[list[str]]:
+        """Escaped `td` elements. In the template, a large plant's 100,000 cells would take seconds."""
         writers = [_writer(STYLES[column], say) for column in table.columns]
         return [[write(value) for write, value in zip(writers, row, strict=True)] for row in table.rows]
 
@@ -58,7 +59,7 @@ def _render(template: str, say: Words, **context: Any) -> bytes:
     return text.encode(errors="replace")
 
 
-def _writer(style: Style, say: Words) -> Callable[[Any], Markup]:
+def _writer(style: Style, say: Words) -> Callable[[Any], str]:
     formats: dict[Style, Callable[[Any], str]] = {
         "score": lambda value: say.number(value, 6),
         "share": say.percent,
@@ -66,9 +67,7 @@ def _writer(style: Style, say: Words) -> Callable[[Any], Markup]:
         "gap": say.gap,
     }
     show = formats.get(style, say.show)
-    return cache(
-        lambda value: Markup(f'<td class="{style}">{"" if value is None else escape(show(value))}</td>')
-    )
+    return cache(lambda value: f'<td class="{style}">{"" if value is None else escape(show(value))}</td>')
 
 
 def _progress(plan: Plan, say: Words) -> Markup:

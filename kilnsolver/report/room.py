@@ -70,7 +70,12 @@ class Room:
                 for name, box in reversed(car.compartments.items()):
                     if (car.number, name) not in taken:
                         self._free[box].setdefault(car.number, []).append(name)
+        self._vacant = {box: sum(map(len, cars.values())) for box, cars in self._free.items()}
         self._sizes: dict[tuple[Box, bool], tuple[Box, ...]] = {}
+
+    @property
+    def full(self) -> bool:
+        return not any(self._vacant.values())
 
     def sizes_for(self, piece: Piece) -> tuple[Box, ...]:
         """The kiln's sizes of compartment that the piece fits, smallest first."""
@@ -81,7 +86,7 @@ class Room:
 
     def compartments_for(self, piece: Piece) -> int:
         """Free compartments that the piece fits, whatever it weighs."""
-        return sum(sum(map(len, self._free[box].values())) for box in self.sizes_for(piece))
+        return sum(self._vacant[box] for box in self.sizes_for(piece))
 
     def carries(self, piece: Piece, count: int) -> bool:
         """Whether the cars have both the compartments and the spare weight for so many of one piece."""
@@ -107,6 +112,7 @@ class Room:
                     name = cars[car].pop()
                     if not cars[car]:
                         del cars[car]
+                    self._vacant[box] -= 1
                     self._charge(piece, car, 1)
                     return Placement(car=car, compartment=name, piece=piece.piece)
         return None
@@ -114,6 +120,7 @@ class Room:
     def give_back(self, piece: Piece, placement: Placement) -> None:
         box = self.layout.cars[placement.car - 1].compartments[placement.compartment]
         self._free[box].setdefault(placement.car, []).append(placement.compartment)
+        self._vacant[box] += 1
         self._charge(piece, placement.car, -1)
 
     def _charge(self, piece: Piece, car: int, count: int) -> None:
