@@ -8,7 +8,7 @@ from typing import Annotated
 import typer
 
 from kilnsolver.errors import InputError, KilnError
-from kilnui.cli import planning
+from kilnui.cli import jobs, planning, service
 from kilnui.cli.terminal import describe, tell
 
 INTERRUPTED = 130
@@ -29,6 +29,18 @@ for _module, _names in {
     if find_spec(f"{__name__}.{_module}"):
         for _name in _names:
             app.command(_name)(getattr(import_module(f"{__name__}.{_module}"), _name))
+for _command in (
+    service.up,
+    service.worker,
+    jobs.submit,
+    jobs.status,
+    jobs.result,
+    jobs.cancel,
+    jobs.approve,
+):
+    app.command()(_command)
+for _part in (service.scheduler, service.flower, service.web, service.health):
+    app.command()(_part)
 
 
 def _show_version(wanted: bool) -> None:

@@ -1,38 +1,91 @@
-"""`kilnsolver plan`."""
+"""`kilnsolver plan`: on threads in this process, or as a job that it waits for."""
 
+import gc
+from contextlib import suppress
 from datetime import datetime
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from kilnui.cli.request import Flags, options_of, read_request, takes_flags
+from kilnsolver.errors import KilnError
+from kilnui.cli.jobs import OutFolder, collect
+from kilnui.cli.request import Flags, Reading, options_of, read_request, takes_flags
 from kilnui.cli.settings import load_settings
-from kilnui.cli.terminal import progress_display, say, stop_requests, tell
+from kilnui.cli.showing import check_folder, deliver, job_line, search_line
+from kilnui.cli.terminal import progress_display, stop_requests, tell
+
+if TYPE_CHECKING:
+    from config.settings import Settings
+    from kilnsolver.plant.model import Firing
+    from kilnsolver.search.epochs import Progress
+    from tasks.client import Client, Status
+
+STOPPING = "Stopping with the best plan so far. Press Ctrl-C again to leave without it."
 
 
 @takes_flags
 def plan(
     flags: Flags,
-    out: Annotated[Path, typer.Option(metavar="DIR", help="Where the plans go.")] = Path("plans"),
+    out: OutFolder = Path("plans"),
     local: Annotated[bool, typer.Option("--local", help="Use threads in this process, not Celery.")] = False,
 ) -> None:
     """Plan every firing, and write the plans and reports."""
-    from kilnsolver.plan.storage import write_files
-    from kilnsolver.report import render
-    from kilnsolver.solver import solve
-
     settings = load_settings(language=flags.language)
-    plant, options, spent = read_request(flags, options_of(flags, datetime.now(settings.zone).date()))
-    with stop_requests() as stop, progress_display() as show:
-        plans = solve(
-            plant,
-            options,
-            spent=spent,
-            stop=stop,
-            on_progress=lambda f, p: show(f"{f.firing} {p.best}", None),
-        )
-    write_files(out, render(plant, plans, settings.language))
-    for made in plans:
-        say(f"{made.firing}: score {made.score:.7f}")
-    tell(f"Plans are in {out}")
+    options = options_of(flags, datetime.now(settings.zone).date())
+    check_folder(out)
+    request = read_request(flags, options)
+    if local:
+        _plan_here(request, settings, out)
+    else:
+        _plan_as_job(request, settings, out, flags.plant.resolve().name)
+
+
+def _plan_here(request: Reading, settings: "Settings", out: Path) -> None:
+    from kilnsolver.report import render
+    from kilnsolver.report.firing import walk
+    from kilnsolver.search.algorithms import is_compiled
+    from kilnsolver.solver import solve
+    from tasks.summary import Summary, share_of
+    from workers import COMPILING
+
+    plant, options, firings, spent = request
+    if not is_compiled(options.algorithm):
+        tell(COMPILING)
+    # A full collection of all that has been imported would come out of the time limit.
+    gc.freeze()
+    with stop_requests(STOPPING) as stop, progress_display() as show:
+
+        def on_progress(firing: "Firing", progress: "Progress") -> None:
+            position = firings.index(firing)
+            share = (position + share_of(progress, options.seconds, options.generations)) / len(firings)
+            show(search_line(firing.firing, position, len(firings), progress.best, progress.gap), share)
+
+        plans = solve(plant, options, on_progress=on_progress, stop=stop, spent=spent)
+    summaries = [Summary.of(found, plan) for found, plan in walk(plant, plans)]
+    deliver(out, render(plant, plans, settings.language), summaries)
+
+
+def _plan_as_job(request: Reading, settings: "Settings", out: Path, name: str) -> None:
+    from workers.temporary import connect
+
+    with connect(settings, [request.options.algorithm]) as client:
+        job_id = client.submit(request.plant, request.options, name, spent=request.seconds, publish=False)
+        try:
+            status = _follow(client, job_id)
+        except KeyboardInterrupt:
+            with suppress(KilnError):
+                client.cancel(job_id)
+            raise
+        collect(client, status, out)
+
+
+def _follow(client: "Client", job_id: str) -> "Status":
+    with stop_requests(STOPPING) as stop, progress_display() as show:
+
+        def on_status(status: "Status") -> None:
+            if stop.is_set():
+                client.cancel(job_id)
+            show(job_line(status), status.progress)
+
+        return client.wait(job_id, on_status)

@@ -17,7 +17,7 @@ from kilnui.cli.terminal import tell
 
 if TYPE_CHECKING:
     from kilnsolver.options import Options
-    from kilnsolver.plant.model import Plant
+    from kilnsolver.plant.model import Firing, Plant
 
 
 def _option(metavar: str, text: str, *names: str) -> Any:
@@ -69,6 +69,7 @@ def takes_flags(command: Callable[..., None]) -> Callable[..., None]:
 class Reading(NamedTuple):
     plant: "Plant"
     options: "Options"
+    firings: list["Firing"]
     seconds: float
     """Spent on reading. They count against the first firing's time limit."""
 
@@ -83,8 +84,8 @@ def read_request(flags: Flags, options: "Options") -> Reading:
     for warning in source.warnings:
         tell(f"warning: {warning}")
     plant = _carry_out(source.plant, flags.after, options) if flags.after else source.plant
-    firings_to_plan(plant, options)
-    return Reading(plant, options, perf_counter() - started)
+    firings = firings_to_plan(plant, options)
+    return Reading(plant, options, firings, perf_counter() - started)
 
 
 def options_of(flags: Flags, today: datetime.date) -> "Options":

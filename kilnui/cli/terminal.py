@@ -1,11 +1,12 @@
 """Output that is safe whatever a name holds: results to standard output, messages to standard error."""
 
+import os
 import re
 import signal
 import sys
 import threading
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from time import monotonic
 
 SECONDS_BETWEEN_LINES = 2.0
@@ -68,7 +69,7 @@ def progress_display() -> Iterator[ShowProgress]:
 
 
 def _plain_lines() -> ShowProgress:
-    last_text, next_line = "", 0.0
+    last_text, next_line = "", monotonic() + SECONDS_BETWEEN_LINES / 10
 
     def show(text: str, share: float | None) -> None:
         nonlocal last_text, next_line
@@ -80,7 +81,7 @@ def _plain_lines() -> ShowProgress:
 
 
 @contextmanager
-def stop_requests() -> Iterator[threading.Event]:
+def stop_requests(answer: str = "") -> Iterator[threading.Event]:
     """An event that the first Ctrl-C, SIGTERM or hang-up sets. A second one raises `KeyboardInterrupt`."""
     stop = threading.Event()
 
@@ -88,6 +89,9 @@ def stop_requests() -> Iterator[threading.Event]:
         if stop.is_set():
             raise KeyboardInterrupt
         stop.set()
+        # Not `tell`: the signal may have come in the middle of a `print`.
+        with suppress(OSError):
+            os.write(2, f"{answer}\n".encode() if answer else b"")
 
     numbers = [signal.SIGINT, signal.SIGTERM]
     # Under nohup, a hang-up must stay ignored.

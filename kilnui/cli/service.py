@@ -1,0 +1,127 @@
+"""The service and its parts: `up`, `worker`, `scheduler`, `flower`, `web` and `health`."""
+
+import os
+import socket
+import sys
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Literal
+
+import typer
+
+from kilnsolver.errors import KilnError
+from kilnui.cli.settings import load_settings
+from kilnui.cli.terminal import say, stop_requests
+
+if TYPE_CHECKING:
+    from config.settings import Settings
+
+WEB_MODULE = "kilnui.web"
+TEND_SECONDS = 0.1
+
+NightlyPlant = Annotated[Path | None, typer.Argument(metavar="PLANT", help="Plan this plant every night.")]
+Processes = Annotated[
+    int | None, typer.Option("--processes", "--concurrency", metavar="N", help="Default: one per core.")
+]
+
+
+def up(plant: NightlyPlant = None, processes: Processes = None) -> None:
+    """Run the service. With PLANT, plan it every night."""
+    from workers.service import service
+
+    settings = _begin("up", plant=plant, processes=processes)
+    with stop_requests("Stopping.") as stop, service(settings, WEB_MODULE) as supervisor:
+        _say_where(settings)
+        while not stop.wait(TEND_SECONDS):
+            supervisor.tend()
+
+
+def worker(processes: Processes = None) -> None:
+    """Add a worker, on this or another machine."""
+    settings = _begin("worker", processes=processes)
+    _require_server(settings)
+    from workers.worker import run_worker
+
+    raise typer.Exit(run_worker(settings))
+
+
+def scheduler(plant: NightlyPlant = None) -> None:
+    """Run only the scheduler, which publishes jobs and starts nights."""
+    from workers.scheduler import run_scheduler
+    from workers.service import check_scheduler
+
+    settings = _begin("scheduler", plant=plant)
+    check_scheduler(settings)
+    _require_server(settings)
+    raise typer.Exit(run_scheduler(settings))
+
+
+def flower() -> None:
+    """Run only Flower, the monitor."""
+    from workers.monitor import run_flower
+
+    raise typer.Exit(run_flower(_begin_listening("flower")))
+
+
+def web() -> None:
+    """Run only the web page and the HTTP API."""
+    _begin_listening("web")
+    os.execv(sys.executable, [sys.executable, "-P", "-m", WEB_MODULE])
+
+
+def health(
+    part: Annotated[Literal["worker", "scheduler", "flower", "web"], typer.Argument(metavar="PART")],
+) -> None:
+    """Exit with 0 if this machine's worker, scheduler, flower or web is alive."""
+    from tasks.client import Client
+
+    settings = load_settings()
+    if part in ("flower", "web"):
+        host = {"0.0.0.0": "127.0.0.1", "::": "::1"}.get(settings.host, settings.host)
+        socket.create_connection((host, getattr(settings, f"{part}_port")), timeout=3).close()
+    else:
+        with Client(settings) as client, client.talking():
+            alive = client.app.roster.members()
+        if not any(one.role == part and one.name.endswith(f"@{socket.gethostname()}") for one in alive):
+            raise KilnError(f"no {part} is alive on this machine")
+    say(f"The {part} is alive.")
+
+
+def _begin(part: str, **overrides: object) -> "Settings":
+    from workers.logs import start_logging
+
+    settings = load_settings(**overrides)
+    start_logging(part, settings)
+    return settings
+
+
+def _begin_listening(part: str) -> "Settings":
+    from workers.service import check_exposure, check_port
+
+    settings = _begin(part)
+    check_exposure(settings)
+    check_port(settings, f"{part}_port")
+    return settings
+
+
+def _require_server(settings: "Settings") -> None:
+    """A wrong address or password is refused at the start. A later outage is waited out."""
+    from tasks.client import Client
+
+    with Client(settings) as client:
+        client.ping()
+
+
+def _say_where(settings: "Settings") -> None:
+    from tasks.address import public_address, server_url
+    from tasks.archive import LATEST, Archive
+
+    host = f"[{settings.host}]" if ":" in settings.host else settings.host
+    nightly = f"{settings.plant}, at {settings.nightly_at:%H:%M} {settings.zone}" if settings.plant else "off"
+    say(f"Web page   http://{host}:{settings.web_port}")
+    say(f"Flower     http://{host}:{settings.flower_port}")
+    say(f"Server     {public_address(server_url(settings))}")
+    say(f"Workers    {settings.processes}")
+    say(f"Nightly    {nightly}")
+    say(f"Data       {settings.data_dir}")
+    if settings.plant:
+        say(f"Plans      {Archive(settings.data_dir).nights / LATEST}")

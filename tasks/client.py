@@ -1,0 +1,248 @@
+"""Jobs as the command line and the web page see them. A client is safe to share between threads."""
+
+import re
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from datetime import datetime, timedelta
+from pathlib import Path
+from secrets import token_hex
+from time import monotonic, sleep
+from typing import Self
+
+from redis import AuthenticationError, RedisError, ResponseError
+
+from config.settings import Language, Settings
+from kilnsolver.errors import InputError, KilnError
+from kilnsolver.options import Options
+from kilnsolver.plan.model import Plan
+from kilnsolver.plan.storage import read_plan
+from kilnsolver.plant.model import Plant
+from tasks.address import public_address
+from tasks.app import App
+from tasks.approved import Approvals
+from tasks.archive import Archive
+from tasks.job import ID_PATTERN, Job
+from tasks.status import Status, status_of
+from tasks.store import UnknownJob
+
+__all__ = ["Client", "ServerError", "Status", "UnknownJob"]
+
+POLL_SECONDS = 0.1
+OUTAGE_SECONDS = 120
+"""How long `wait` bears with a server that has gone away."""
+
+
+class ServerError(KilnError):
+    """The server cannot be reached, or refuses."""
+
+
+class Client:
+    def __init__(self, settings: Settings, app: App | None = None) -> None:
+        self.settings = settings
+        self.app = app or App(settings)
+        self.archive = Archive(settings.data_dir)
+        self.approvals = Approvals(self.app.redis, timedelta(days=settings.retention_days))
+        self._store = self.app.store
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        self.app.close()
+        self.app.redis.close()
+
+    def submit(
+        self,
+        plant: Plant,
+        options: Options,
+        name: str = "",
+        *,
+        language: Language | None = None,
+        spent: float = 0.0,
+        publish: bool = True,
+    ) -> str:
+        """Queue a job on the plant as it is now, and return its id. `spent` is the time taken to read it."""
+        from kilnsolver.request import firings_to_plan
+
+        today = datetime.now(self.settings.zone).date()
+        options = options.model_copy(update={"date": options.date or today})
+        job = Job(
+            id=f"{today:%Y%m%d}-{token_hex(5)}",
+            name=name.encode(errors="replace").decode()[:200],
+            language=language or self.settings.language,
+            publish=publish,
+            reading_seconds=spent,
+        )
+        job.accept(firings_to_plan(plant, options), options)
+        with self.talking():
+            self._store.create(job, {"plant": plant, "options": options})
+        self.app.dispatch(job)
+        return job.id
+
+    def status(self, job_id: str) -> Status:
+        """A published job is found in the data folder too, when the server is down or has forgotten it."""
+        try:
+            return self._statuses([self._job(job_id)])[0]
+        except ServerError:
+            if job := self.archive.job(job_id):
+                return status_of(job, [], [None] * len(job.firings), self.folder(job_id))
+            raise
+
+    def jobs(self, limit: int = 50) -> list[Status]:
+        """The newest first."""
+        with self.talking():
+            return self._statuses(self._store.recent_jobs(limit))
+
+    def wait(self, job_id: str, on_status: Callable[[Status], None] = lambda status: None) -> Status:
+        """Wait for a job to end, also through a restart of the server."""
+        status, heard = self.status(job_id), monotonic()
+        while not status.ended:
+            on_status(status)
+            sleep(POLL_SECONDS)
+            try:
+                status, heard = self.status(job_id), monotonic()
+            except ServerError as error:
+                if monotonic() - heard > OUTAGE_SECONDS:
+                    raise
+                status = status.model_copy(update={"note": str(error)})
+        return status
+
+    def cancel(self, job_id: str) -> Status:
+        """Ask a job to stop. It ends soon after, with the best plan so far."""
+        before = self._job(job_id)
+        with self.talking():
+            job = self._store.update(job_id, Job.cancel)
+        if job and (job.round != before.round or job.night):
+            # A nightly job's last steps move to the front of the queue.
+            self.app.dispatch(job)
+        return self.status(job_id)
+
+    def approve(self, job_id: str, firing: str | None = None, *, undo: bool = False) -> list[Plan]:
+        """Approve one of a job's plans, by its firing's name or its stem, or all. Returns those plans."""
+        plans = self._plans(job_id, self._positions(job_id, firing))
+        with self.talking():
+            if undo:
+                self.approvals.remove(plans)
+            else:
+                self.approvals.add(job_id, plans)
+        return plans
+
+    def plan(self, job_id: str, firing: str) -> Plan:
+        """One plan, by its firing's name or its stem."""
+        return self._plans(job_id, self._positions(job_id, firing))[0]
+
+    def plans(self, job_id: str) -> list[Plan]:
+        """The plans that are finished so far, in order."""
+        return self._plans(job_id, list(range(len(self.status(job_id).plans))))
+
+    def plant(self, job_id: str) -> Plant:
+        """As it was when the job was submitted."""
+        with self.talking():
+            return self._store.plant(self._job(job_id).id)
+
+    def options(self, job_id: str) -> Options:
+        with self.talking():
+            return self._store.document(self._job(job_id).id, "options", Options)
+
+    def files(self, job_id: str) -> dict[str, bytes]:
+        """Every output file by name: the published ones, or else made now from the plans so far."""
+        from kilnsolver.report import render
+
+        if self.folder(job_id):
+            return self.archive.files(job_id)
+        plans = self.plans(job_id)
+        return render(self.plant(job_id), plans, self._job(job_id).language) if plans else {}
+
+    def folder(self, job_id: str) -> Path | None:
+        """Where the job is published, if it is, and on this machine."""
+        _check_id(job_id)
+        return self.archive.folder(job_id) if self.archive.is_published(job_id) else None
+
+    def latest_nightly(self) -> Status | None:
+        """The last night that was planned in full."""
+        job = self.archive.latest()
+        return self.status(job.id) if job else None
+
+    def next_run(self) -> datetime | None:
+        """When the next night is due, in the plant's time zone. None if no scheduler has a plant."""
+        with self.talking():
+            duties = self.app.roster.duties()
+        return duties.next_run if duties else None
+
+    def workers(self) -> int:
+        """The worker processes that are alive."""
+        with self.talking():
+            return self.app.roster.processes()
+
+    def ping(self) -> None:
+        with self.talking():
+            self.app.redis.ping()
+
+    @contextmanager
+    def talking(self) -> Iterator[None]:
+        """Turn the errors of redis-py into a `ServerError`."""
+        server = f"the server at {public_address(self.app.url)}"
+        try:
+            yield
+        except AuthenticationError:
+            raise ServerError(f"{server} wants another user or password: check KILN_REDIS_URL") from None
+        except ResponseError as error:
+            # redis-py puts the refused command before the cause.
+            raise ServerError(f"{server} refused: {str(error).rpartition('caused error: ')[2]}") from None
+        except RedisError as error:
+            if self.settings.redis_url:
+                raise ServerError(f"cannot reach {server}: {error}") from None
+            if isinstance(error.__context__, FileNotFoundError | ConnectionRefusedError):
+                cause = "start one with `kilnsolver up`, or set KILN_REDIS_URL"
+                raise ServerError(f"no service is running in {self.settings.data_dir}: {cause}") from None
+            raise ServerError(f"cannot reach the service in {self.settings.data_dir}: {error}") from None
+
+    def _job(self, job_id: str) -> Job:
+        _check_id(job_id)
+        with self.talking():
+            job = self._store.job(job_id) or self.archive.job(job_id)
+        if job is None:
+            raise UnknownJob(job_id)
+        return job
+
+    def _statuses(self, jobs: list[Job]) -> list[Status]:
+        with self.talking():
+            alive = self.app.roster.members()
+            approved = [self.approvals.jobs_of(job.firings[: len(job.results)]) for job in jobs]
+        return [
+            status_of(job, alive, by, self.folder(job.id) if job.published else None)
+            for job, by in zip(jobs, approved, strict=True)
+        ]
+
+    def _positions(self, job_id: str, firing: str | None) -> list[int]:
+        status = self.status(job_id)
+        if not status.plans:
+            raise InputError(f"job {job_id} has no plan: it is {status.state}")
+        plans = list(enumerate(status.plans))
+        if firing is None:
+            return [position for position, _ in plans]
+        found = [i for i, plan in plans if plan.stem == firing] or [
+            i for i, plan in plans if plan.firing == firing
+        ]
+        if len(found) != 1:
+            cause = "has several plans for" if found else "has no plan for"
+            stems = ", ".join(plan.stem for position, plan in plans if position in found or not found)
+            raise InputError(f"job {job_id} {cause} firing {firing}: choose one of {stems}")
+        return found
+
+    def _plans(self, job_id: str, positions: list[int]) -> list[Plan]:
+        status = self.status(job_id)
+        try:
+            with self.talking():
+                return [self._store.document(job_id, f"plan:{position}", Plan) for position in positions]
+        except (ServerError, UnknownJob):
+            if status.folder is None:
+                raise
+            return [
+                read_plan(status.folder / f"{status.plans[position].stem}.json") for position in positions
+            ]
+
+
+def _check_id(job_id: str) -> None:
+    if not re.fullmatch(ID_PATTERN, job_id):
+        raise UnknownJob(job_id)

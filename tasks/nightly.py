@@ -1,0 +1,95 @@
+"""The nightly run: when it is due, which firings it plans, and reading a plant that may be changing."""
+
+from __future__ import annotations
+
+from collections.abc import Collection
+from datetime import UTC, date, datetime, time, timedelta, tzinfo
+from pathlib import Path
+from time import monotonic, sleep
+from typing import TYPE_CHECKING, NamedTuple
+
+from config.settings import Settings
+from kilnsolver.errors import InputError
+from kilnsolver.options import Options
+from kilnsolver.plan.chain import schedule
+from kilnsolver.plant.model import Firing, Plant
+
+if TYPE_CHECKING:
+    from kilnsolver.files import Reading
+
+DAY = timedelta(days=1)
+QUIET_SECONDS = 2.0
+PATIENCE_SECONDS = 120.0
+_FOR_ONE_FIRING = ("firing", "date", "previous", "lock_cars", "require")
+
+
+class Calendar(NamedTuple):
+    """A night is a local date that is due from one instant on, so no clock change skips or repeats it."""
+
+    at: time
+    zone: tzinfo
+
+    def due(self, night: date) -> datetime:
+        """A time that occurs twice is its first occurrence. One that is skipped is read by the old clock."""
+        return datetime.combine(night, self.at, self.zone).astimezone(UTC)
+
+    def last_night(self, now: datetime) -> date:
+        night = now.astimezone(self.zone).date()
+        while self.due(night) > now:
+            night -= DAY
+        return night
+
+    def next_run(self, now: datetime) -> datetime:
+        return self.due(self.last_night(now) + DAY).astimezone(self.zone)
+
+    def first_day(self, night: date, now: datetime) -> date:
+        """The first day to plan for a plant without firings. An evening run plans from tomorrow."""
+        return max(night + DAY if self.at >= time(12) else night, now.astimezone(self.zone).date())
+
+
+def firings_ahead(
+    plant: Plant, now: datetime, first_day: date, days: int, approved: Collection[Firing] = ()
+) -> list[Firing]:
+    """The approved firings and those that start within the horizon, in order. `now` is the plant's time."""
+    if plant.firings:
+        return [row for row in schedule(plant) if row in approved or now <= row.start < now + days * DAY]
+    daily = [row for day in range(days) for row in schedule(plant, first_day + day * DAY)]
+    return sorted(daily + [row for row in approved if row not in daily], key=lambda row: row.start)
+
+
+def nightly_options(settings: Settings) -> Options:
+    if unfit := [name for name in _FOR_ONE_FIRING if name in settings.nightly_options]:
+        raise InputError(f"setting nightly_options: {', '.join(unfit)} cannot apply to every night")
+    try:
+        return Options.parse(settings.nightly_options)
+    except InputError as error:
+        raise InputError(*(f"setting nightly_options: {message}" for message in error.messages)) from None
+
+
+def read_when_quiet(path: Path, quiet: float = QUIET_SECONDS, patience: float = PATIENCE_SECONDS) -> Reading:
+    """Read the plant once its files have stopped changing, since half an export may look valid."""
+    from kilnsolver.files import read_plant
+
+    deadline = monotonic() + patience
+    while monotonic() < deadline:
+        before = _fingerprint(path)
+        newest = max((changed for _, changed in before.values()), default=0.0)
+        sleep(min(quiet, max(0.0, newest + quiet - datetime.now().timestamp())))
+        try:
+            reading = read_plant(path)
+        except InputError:
+            if _fingerprint(path) == before:
+                raise
+        else:
+            if _fingerprint(path) == before:
+                return reading
+    raise InputError(f"{path}: the plant's files were still being written after {patience:g} s")
+
+
+def _fingerprint(path: Path) -> dict[Path, tuple[int, float]]:
+    """Each file's size and time of change. What cannot be seen is for the reader to report."""
+    try:
+        files = [file for file in (path.iterdir() if path.is_dir() else [path]) if file.is_file()]
+        return {file: (file.stat().st_size, file.stat().st_mtime) for file in files}
+    except OSError:
+        return {}

@@ -1,0 +1,127 @@
+"""What the scheduler runs, since it alone has the plant's files, the data folder and the webhook."""
+
+import logging
+from datetime import datetime, timedelta
+
+import httpx
+from celery import Task, shared_task
+from redis import RedisError
+
+from config.settings import Settings
+from kilnsolver.errors import KilnError
+from tasks.app import App
+from tasks.approved import standing
+from tasks.archive import Archive, nightly_id
+from tasks.client import Client
+from tasks.job import Job, now
+from tasks.nightly import Calendar, firings_ahead, nightly_options, read_when_quiet
+from tasks.roster import Duties
+from tasks.step import Outcome, Run, TryLater, step_task
+
+log = logging.getLogger(__name__)
+
+WEBHOOK_ATTEMPTS = 12
+WEBHOOK_SECONDS = 10
+MAX_WARNINGS = 50
+
+
+def duties_of(settings: Settings) -> Duties:
+    next_run = Calendar(settings.nightly_at, settings.zone).next_run(now()) if settings.plant else None
+    return Duties(
+        retention_days=settings.retention_days, webhook=bool(settings.webhook_url), next_run=next_run
+    )
+
+
+@shared_task(bind=True, name="kiln.tick", send_events=False)
+def tick(self: Task) -> None:
+    """Beat asks what is due every second, so a tick that is lost or doubled does not matter."""
+    try:
+        start_due_night(self.app, now())
+    except RedisError as error:
+        log.warning("cannot tell whether a night is due: %s", error)
+
+
+@shared_task(bind=True, name="kiln.prune", send_events=False)
+def prune(self: Task) -> None:
+    settings = self.app.settings
+    Archive(settings.data_dir).prune(timedelta(days=settings.retention_days))
+
+
+def start_due_night(app: App, moment: datetime) -> Job | None:
+    """Queue the last night that is due, unless it has had its job. Earlier ones that were missed are moot."""
+    settings = app.settings
+    night = Calendar(settings.nightly_at, settings.zone).last_night(moment)
+    # The folder is asked too, in case the server has lost its data.
+    if settings.plant is None or Archive(settings.data_dir).is_published(nightly_id(night)):
+        return None
+    job = Job(id=nightly_id(night), name=f"night of {night}", language=settings.language, night=night)
+    job.begin("read")
+    if not app.store.create_nightly(job):
+        return None
+    log.info("job %s is queued", job.id)
+    app.dispatch(job)
+    return job
+
+
+@step_task()
+def read(run: Run) -> Outcome:
+    """Read the plant afresh, and choose the night's firings."""
+    settings, night = run.app.settings, run.job.night
+    assert night
+    if settings.plant is None:
+        raise KilnError("the scheduler has no plant: start it with `kilnsolver up PLANT`")
+    options, reading = nightly_options(settings), read_when_quiet(settings.plant)
+    moment = now()
+    local = moment.astimezone(settings.zone).replace(tzinfo=None)
+    plant, approved, warnings = standing(reading.plant, Client(settings, run.app).approvals.plans(), local)
+    first_day = Calendar(settings.nightly_at, settings.zone).first_day(night, moment)
+    firings = firings_ahead(plant, local, first_day, settings.horizon_days, approved)
+    if not firings:
+        warnings.append(f"no firing starts in the next {settings.horizon_days} days")
+    kept = {position: approved[firing] for position, firing in enumerate(firings) if firing in approved}
+    for warning in warnings:
+        log.warning("job %s: %s", run.job.id, warning)
+
+    def accept(job: Job) -> None:
+        job.kept, job.warnings = tuple(kept), (*warnings, *reading.warnings)[:MAX_WARNINGS]
+        job.accept(firings, options)
+
+    plans = {f"kept:{position}": plan for position, plan in kept.items()}
+    return Outcome(accept, documents={"plant": plant, "options": options, **plans})
+
+
+@step_task()
+def publish(run: Run) -> Outcome:
+    """Write the plans and reports to the data folder."""
+
+    def conclude(job: Job) -> None:
+        job.published = True
+        job.end()
+
+    client, record = Client(run.app.settings, run.app), run.job.model_copy(deep=True)
+    conclude(record)
+    client.archive.publish(record, client.files(record.id))
+    return Outcome(conclude)
+
+
+@step_task(attempts=WEBHOOK_ATTEMPTS)
+def announce(run: Run) -> Outcome:
+    """Post the job's status to the webhook. The waits between attempts double, from 2 s to half an hour."""
+    settings, attempt = run.app.settings, run.job.attempts[run.part]
+    if settings.webhook_url:
+        status = Client(settings, run.app).status(run.job.id)
+        if fault := _post(settings.webhook_url.get_secret_value(), status.model_dump(mode="json")):
+            log.warning("job %s: attempt %d at the webhook failed: %s", run.job.id, attempt, fault)
+            if attempt < WEBHOOK_ATTEMPTS:
+                raise TryLater(2**attempt)
+            raise KilnError(f"the webhook was not reached in {attempt} attempts: {fault}")
+    return Outcome(lambda job: job.begin(None))
+
+
+def _post(url: str, body: object) -> str | None:
+    """What went wrong, in words that cannot hold the URL, since that may carry a token."""
+    try:
+        with httpx.stream("POST", url, json=body, timeout=WEBHOOK_SECONDS) as answer:
+            return None if answer.is_success else f"HTTP {answer.status_code}"
+    except (httpx.HTTPError, httpx.InvalidURL) as error:
+        return type(error).__name__

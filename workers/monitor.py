@@ -1,0 +1,50 @@
+"""Flower, read-only, at the settings' address and behind their password."""
+
+import os
+from contextlib import suppress
+from typing import Any
+
+from flower.app import Flower
+from flower.options import options
+from flower.urls import settings as flower_settings
+from tornado.httputil import HTTPHeaders
+from tornado.web import OutputTransform
+
+from config.settings import Settings
+from tasks.app import App
+
+TASKS_KEPT = 10_000
+OFFLINE_SECONDS = 600
+
+
+class _SameOrigin(OutputTransform):
+    """Without a password, Flower would let any site that a user visits read its API."""
+
+    def transform_first_chunk(
+        self, status_code: int, headers: HTTPHeaders, chunk: bytes, finishing: bool
+    ) -> tuple[int, HTTPHeaders, bytes]:
+        headers.pop("Access-Control-Allow-Origin", None)
+        return status_code, headers, chunk
+
+
+def run_flower(settings: Settings) -> int:
+    chosen: dict[str, Any] = {
+        "address": settings.host,
+        "port": settings.flower_port,
+        "read_only": True,
+        "enable_events": False,
+        "max_tasks": TASKS_KEPT,
+        "purge_offline_workers": OFFLINE_SECONDS,
+        "tasks_columns": "name,args,state,result,received,runtime,worker",
+    }
+    if settings.password:
+        chosen["basic_auth"] = [f"{settings.username}:{settings.password.get_secret_value()}"]
+    else:
+        os.environ["FLOWER_UNAUTHENTICATED_API"] = "true"
+    for name, value in chosen.items():
+        setattr(options, name, value)
+    flower = Flower(capp=App(settings), options=options, transforms=[_SameOrigin], **flower_settings)
+    flower.start_http_server()
+    with suppress(KeyboardInterrupt):
+        flower.start()
+    return 0

@@ -1,0 +1,47 @@
+"""The scheduler: Celery beat, and a node for the steps that need the plant's files or the data folder."""
+
+import logging
+import os
+from datetime import timedelta
+from threading import Thread
+
+from celery import beat
+
+from config.settings import Settings
+from tasks.app import SCHEDULER, App
+from tasks.roster import HEARTBEAT_SECONDS
+from tasks.scheduler import duties_of
+from workers.node import run_node
+
+log = logging.getLogger(__name__)
+
+THREADS = 4
+"""A slow webhook or a large report must not hold up the rest."""
+LONGEST_PRUNE_INTERVAL = timedelta(hours=1)
+
+
+def run_scheduler(settings: Settings) -> int:
+    app = App(settings)
+    every = {
+        "kiln.tick": timedelta(seconds=HEARTBEAT_SECONDS),
+        "kiln.prune": min(timedelta(days=settings.retention_days), LONGEST_PRUNE_INTERVAL),
+    }
+    app.conf.beat_schedule = {
+        task: {"task": task, "schedule": interval, "options": {"queue": SCHEDULER}}
+        for task, interval in every.items()
+    }
+    app.finalize()
+    Thread(target=_run_beat, args=[app], name="beat", daemon=True).start()
+    return run_node(
+        app, "scheduler", [SCHEDULER], THREADS, "threads", lambda: app.roster.take_on(duties_of(settings))
+    )
+
+
+def _run_beat(app: App) -> None:
+    """Beat keeps no state of its own: what is due follows from the clock and the store."""
+    try:
+        beat.Service(app, max_interval=HEARTBEAT_SECONDS, scheduler_cls=beat.Scheduler).start()
+    except Exception:
+        log.exception("beat has stopped")
+    # A scheduler without beat would look healthy and plan nothing. Ending it gets it restarted.
+    os._exit(1)

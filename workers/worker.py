@@ -1,0 +1,32 @@
+"""A worker: processes that run the search. It needs the server's URL and nothing else."""
+
+import gc
+import sys
+from collections.abc import Sequence
+from importlib import import_module
+from importlib.util import find_spec
+
+from config.settings import Settings
+from kilnsolver.options import AlgorithmName
+from kilnsolver.search.algorithms import is_compiled
+from tasks.app import WORKER_QUEUES, App
+from tasks.pipeline import warm_up
+from workers import COMPILING
+from workers.node import run_node
+
+
+def run_worker(settings: Settings, algorithms: Sequence[AlgorithmName] = ("memetic",)) -> int:
+    """`algorithms` are loaded before the fork. A process loads any other when it first meets it."""
+    if not all(map(is_compiled, algorithms)):
+        print(COMPILING, file=sys.stderr, flush=True)
+    for algorithm in algorithms:
+        warm_up(algorithm)
+    import_module("kilnsolver.report.totals")
+    if find_spec("tasks.experiments"):
+        import_module("tasks.experiments")
+    app = App(settings)
+    # A message that a busy worker held back could not be overtaken, nor go to an idle one.
+    app.conf.update(worker_prefetch_multiplier=1, worker_disable_prefetch=True)
+    # Keeps the collector from walking, and the fork from copying, all that has been imported.
+    gc.freeze()
+    return run_node(app, "worker", WORKER_QUEUES, settings.processes, "prefork")
