@@ -4,11 +4,18 @@ from collections import Counter
 from datetime import date
 from functools import cached_property
 from graphlib import TopologicalSorter
-from typing import Annotated, Literal, NamedTuple
+from itertools import islice
+from operator import attrgetter
+from typing import Annotated, Literal, NamedTuple, Self, get_args
 
-from pydantic import BaseModel, ConfigDict, Field, NaiveDatetime
+from pydantic import BaseModel, ConfigDict, Field, NaiveDatetime, field_validator, model_validator
 
-# The upper limits keep every sum in the search inside 64-bit integers.
+from kilnsolver.plant.validation import Fault, faults
+
+FORMAT = 1
+"""The version of the clean form, in JSON, workbooks and folders alike."""
+
+# With those in `limits`, the upper limits keep every sum in the search inside 64-bit integers.
 Code = Annotated[str, Field(min_length=1, max_length=200)]
 Millimetres = Annotated[int, Field(ge=1, le=20_000)]
 Kilograms = Annotated[float, Field(ge=0.001, le=10_000_000)]
@@ -158,6 +165,24 @@ class Plant(BaseModel):
     colour_conflicts: tuple[ColourConflict, ...] = ()
     firings: tuple[Firing, ...] = ()
 
+    @field_validator("format", mode="before")
+    @classmethod
+    def _known_format(cls, version: object) -> object:
+        if problem := format_problem(version):
+            raise ValueError(problem)
+        return version
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        columns = {
+            (table, name): list(map(attrgetter(name), getattr(self, table)))
+            for table, row in TABLES.items()
+            for name in row.model_fields
+        }
+        if found := list(islice(faults(columns), 20)):
+            raise ValueError("\n".join(map(_describe, found)))
+        return self
+
     def replace(self, **tables: tuple[Row, ...]) -> "Plant":
         """A copy with other tables, which the caller vouches for. `model_copy` would keep stale caches."""
         return Plant.model_construct(**{name: getattr(self, name) for name in Plant.model_fields} | tables)
@@ -217,3 +242,22 @@ class Plant(BaseModel):
     def _assembled_bottom_up(self) -> list[str]:
         graph = {item: [c for c in children if c in self.parts] for item, children in self.parts.items()}
         return list(TopologicalSorter(graph).static_order())
+
+
+TABLES: dict[str, type[Row]] = {
+    name: get_args(field.annotation)[0] for name, field in Plant.model_fields.items() if name != "format"
+}
+
+
+def format_problem(version: object) -> str | None:
+    """Why a plant that states this format cannot be read, if it cannot."""
+    if version == FORMAT:
+        return None
+    if isinstance(version, int) and version > FORMAT:
+        return f"plant format {version} needs a later release of kilnsolver; this one reads format {FORMAT}"
+    return f"the plant format must be the number {FORMAT}"
+
+
+def _describe(fault: Fault) -> str:
+    place = fault.table if fault.row is None else f"{fault.table}, row {fault.row + 1}, {fault.column}"
+    return f"{place}: {fault.message}"

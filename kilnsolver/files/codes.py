@@ -1,0 +1,161 @@
+"""Matching a code to the one that it means, whatever its case, spacing or storage."""
+
+import re
+import unicodedata
+from collections import Counter
+from collections.abc import Callable, Iterable, Mapping
+from functools import cached_property
+from typing import Any
+
+from kilnsolver.files.sheet import text_of
+from kilnsolver.files.table import Table
+from kilnsolver.plant.spelling import some
+from kilnsolver.plant.validation import ITEMS, REFERENCES
+
+_BRACKETED = re.compile(r"\[([^\]]+)\](?:\s+(.*))?", re.DOTALL)
+_NUMERAL = re.compile(r"0*(\d+?)(?:[.,]0+)?")
+
+
+def _folded(code: str) -> str:
+    return " ".join(unicodedata.normalize("NFKC", code).casefold().split())
+
+
+def _as_number(code: str) -> str:
+    """What is left of 007 once Excel has taken it for a number."""
+    numeral = _NUMERAL.fullmatch(code)
+    return numeral[1] if numeral else code
+
+
+_LOOSENINGS: tuple[Callable[[str], str], ...] = (
+    _folded,
+    lambda code: _as_number(_folded(code).replace(" ", "")),
+)
+
+
+class Codes:
+    """The codes of one kind. A spelling that could be two of them is neither."""
+
+    def __init__(self, codes: Iterable[Any]) -> None:
+        self._cells = codes
+
+    def find(self, code: str) -> str | None:
+        for spelling in _spellings(code):
+            if spelling in self.exact:
+                return spelling
+            for loosen, index in zip(_LOOSENINGS, self._loose, strict=True):
+                if loosen(spelling) in index:
+                    return index[loosen(spelling)]
+        return None
+
+    def __contains__(self, cell: Any) -> bool:
+        return self.find(text_of(cell)) is not None
+
+    def respell(self, table: Table, name: str) -> None:
+        """Rewrites a column in the spellings of these codes. What matches none is left for validation."""
+        cells = table.cells.get(name, [])
+        strangers = set(cells) - self.exact - {None, ""}
+        _rewrite(table, name, {code: found for code in strangers if (found := self.find(code))})
+
+    @cached_property
+    def exact(self) -> set[str]:
+        return {cell if type(cell) is str else text_of(cell) for cell in set(self._cells) - {None, ""}}
+
+    @cached_property
+    def _loose(self) -> list[dict[str, str | None]]:
+        indices: list[dict[str, str | None]] = [{} for _ in _LOOSENINGS]
+        for code in self.exact:
+            for loosen, index in zip(_LOOSENINGS, indices, strict=True):
+                key = loosen(code)
+                index[key] = None if key in index else code
+        return indices
+
+
+def item_codes(tables: Mapping[str, Table]) -> Codes:
+    """The items that these tables define, also before their cells have become values."""
+    cells = (cell for table, name in ITEMS if table in tables for cell in tables[table].cells.get(name, ()))
+    return Codes(_code_in(cell) if isinstance(cell, str) else cell for cell in cells)
+
+
+def match_codes(tables: Mapping[str, Table]) -> None:
+    def column(table: str, name: str) -> list[Any]:
+        return tables[table].cells.get(name, []) if table in tables else []
+
+    for table, name in ITEMS[:2]:
+        _split_names(tables.get(table), name)
+    if "bom" in tables:
+        _define_parents(tables["bom"], Codes(column("assemblies", "item")), Codes(column("pieces", "piece")))
+    if "compartments" in tables:
+        _unify_car_types(tables["compartments"])
+    codes: dict[str, Codes] = {}
+    for (table, name), (what, homes) in REFERENCES.items():
+        if table in tables:
+            if what not in codes:
+                codes[what] = Codes([cell for home in homes for cell in column(*home)])
+            codes[what].respell(tables[table], name)
+    colours = [("pieces", "colour"), ("colour_conflicts", "colour_a"), ("colour_conflicts", "colour_b")]
+    usual = _usual_spellings(
+        [*column(*colours[0]), *(cell for home in colours[1:] for cell in dict.fromkeys(column(*home)))],
+        key=lambda colour: _without_accents(_as_number(_folded(colour).rstrip("."))),
+    )
+    for table, name in colours:
+        if table in tables:
+            _rewrite(tables[table], name, usual)
+
+
+def _spellings(code: str) -> list[str]:
+    """The cell itself, then the code in Odoo's "[CODE] Name" and in ERPNext's "CODE: Name"."""
+    return list(dict.fromkeys([code, _code_in(code), code.partition(": ")[0]]))
+
+
+def _code_in(text: str) -> str:
+    bracketed = _BRACKETED.fullmatch(text) if text[:1] == "[" else None
+    return bracketed[1].strip() or text if bracketed else text
+
+
+def _without_accents(text: str) -> str:
+    return "".join(c for c in unicodedata.normalize("NFD", text) if not unicodedata.combining(c))
+
+
+def _split_names(table: Table | None, name: str) -> None:
+    """Where every code of a table is written "[CODE] Name"."""
+    cells = table.cells.get(name, []) if table else []
+    if table and cells and all(cell and (parts := _BRACKETED.fullmatch(cell)) and parts[2] for cell in cells):
+        table.cells.setdefault("name", [cell.partition("]")[2].strip() for cell in cells])
+        _rewrite(table, name, {cell: _code_in(cell) for cell in cells})
+
+
+def _define_parents(bom: Table, assemblies: Codes, pieces: Codes) -> None:
+    """A parent that is not among the assemblies defines an item, in its most usual spelling."""
+    assemblies.respell(bom, "parent")
+    new = [cell for cell in bom.cells.get("parent", []) if cell and cell not in assemblies.exact]
+    codes = {cell: _code_in(cell) if " " in cell else cell for cell in new}
+    usual = _usual_spellings(map(codes.get, new), _folded)
+    spellings = {cell: usual.get(code, code) for cell, code in codes.items()}
+    _rewrite(bom, "parent", {cell: code for cell, code in spellings.items() if code != cell})
+    if twins := [code for code in spellings.values() if code not in pieces.exact and code in pieces]:
+        bom.warn("parent", f"read as assemblies, although pieces have nearly the same codes: {some(twins)}")
+
+
+def _unify_car_types(table: Table) -> None:
+    types, names = table.cells.get("car_type", []), table.cells.get("compartment", [])
+    usual = _usual_spellings(types, _folded)
+    rows = set(zip(types, names, strict=False))
+    # Spellings that share a compartment's name are types in their own right.
+    merged = Counter((usual.get(car_type, car_type), name) for car_type, name in rows)
+    distinct = {car_type for (car_type, _), count in merged.items() if count > 1}
+    _rewrite(table, "car_type", {odd: code for odd, code in usual.items() if code not in distinct})
+
+
+def _usual_spellings(cells: Iterable[Any], key: Callable[[str], str]) -> dict[str, str]:
+    """For each rarer spelling, the most frequent one."""
+    usual: dict[str, str] = {}
+    spellings = (cell for cell, _ in Counter(cells).most_common() if cell)
+    return {cell: first for cell in spellings if (first := usual.setdefault(key(cell), cell)) != cell}
+
+
+def _rewrite(table: Table, name: str, spellings: Mapping[str, str]) -> None:
+    cells = table.cells.get(name, [])
+    if used := [cell for cell in dict.fromkeys(cells) if cell in spellings] if spellings else []:
+        table.cells[name] = [spellings.get(cell, cell) for cell in cells]
+        more = f", and {len(used) - 1:,} more likewise" if len(used) > 1 else ""
+        table.notes.append(f'{name}: read "{used[0]}" as "{spellings[used[0]]}"{more}')

@@ -1,0 +1,94 @@
+"""Deciding what 1,250 and 03/04/2027 mean: from the column, a setting, the file, then the plant."""
+
+import re
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from typing import Any
+
+from kilnsolver.files import dates, numbers
+from kilnsolver.files.table import Table
+from kilnsolver.files.vocabulary import UNITS
+
+_PRICE = re.compile(r"-?[\d.,]*\d[.,]\d\d")
+_SHORT_DATE = re.compile(r"\d{1,2}[-/.]\d{1,2}[-/.]\d{4}\b")
+_THREE_ZEROS = re.compile(r".*[.,]000")
+
+
+def proven(cells: Iterable[numbers.Number | dates.Moment]) -> set[str]:
+    """The conventions that are the only one possible for some cell."""
+    return {next(iter(cell.values)) for cell in cells if len(cell.values) == 1}
+
+
+class Conventions:
+    """Looks beyond a column only when that column leaves a doubt, which few do."""
+
+    def __init__(self, tables: Sequence[Table]) -> None:
+        self._tables = tables
+
+    def decimal_mark(self, table: Table, name: str, possible: Callable[[str], bool]) -> str | None:
+        """`possible` says whether a mark gives values that the column may hold."""
+        column = set(table.body[table.columns[name].position]) if table.body else set()
+        texts = [cell.strip() for cell in column if isinstance(cell, str) and cell.strip()]
+
+        def evidence() -> Iterator[set[str]]:
+            yield proven(map(numbers.readings, texts))
+            yield {table.settings.decimal} if table.settings.decimal else set()
+            yield self._marks(table)
+            # SAP writes 4 as 4,000 or 4.000, whatever the plant's other files do.
+            if len(texts) < 2 or not all(map(_THREE_ZEROS.fullmatch, texts)):
+                # A file with another separator was saved under other regional settings.
+                kin = (other for other in self._tables if other.sheet.separator == table.sheet.separator)
+                yield set().union(*map(self._marks, kin))
+            if (table.sheet.separator == "," or table.sheet.is_json) and not any("," in t for t in texts):
+                yield {"."}
+            yield set(filter(possible, numbers.MARKS))
+
+        return _first_verdict(evidence())
+
+    def date_order(self, table: Table, name: str) -> str | None:
+        column = table.columns[name]
+        cells = set(table.body[column.position]) if table.body else set()
+        texts = [cell.strip() for cell in cells if isinstance(cell, str)]
+
+        def evidence() -> Iterator[set[str]]:
+            yield proven(map(dates.readings, texts))
+            yield {table.settings.dates} if table.settings.dates else set()
+            hints = {dates.DAY_FIRST: r"\bdd?\W?mm?\W?[ya]", dates.MONTH_FIRST: r"\bmm?\W?dd?\W?[ya]"}
+            yield {order for order, hint in hints.items() if re.search(hint, column.heading, re.IGNORECASE)}
+            yield self._orders(table)
+            # No country writes the month first with points.
+            if all(text.count(".") >= 2 for text in texts if dates.readings(text).is_ambiguous):
+                yield {dates.DAY_FIRST}
+            yield set().union(*map(self._orders, self._tables))
+
+        return _first_verdict(evidence())
+
+    @staticmethod
+    def _marks(table: Table) -> set[str]:
+        kinds = {column.position: table.kind.fields[name].kind for name, column in table.columns.items()}
+        cells = (
+            text
+            for position, column in enumerate(table.body)
+            for text in _texts(column)
+            if kinds.get(position) in UNITS or (position not in kinds and _PRICE.fullmatch(text))
+        )
+        return proven(map(numbers.readings, cells))
+
+    @staticmethod
+    def _orders(table: Table) -> set[str]:
+        kinds = {column.position: table.kind.fields[name].kind for name, column in table.columns.items()}
+        cells = (
+            text
+            for position, column in enumerate(table.body)
+            if kinds.get(position) in ("date", "start", None)
+            for text in _texts(column)
+            if position in kinds or _SHORT_DATE.match(text)
+        )
+        return proven(map(dates.readings, cells))
+
+
+def _texts(column: Iterable[Any]) -> Iterator[str]:
+    return (cell.strip() for cell in set(column) if isinstance(cell, str))
+
+
+def _first_verdict(evidence: Iterable[set[str]]) -> str | None:
+    return next((found.pop() for found in evidence if len(found) == 1), None)

@@ -1,0 +1,218 @@
+"""What an ERP's export holds beyond the clean form: statuses, deliveries, batch sizes and levels."""
+
+import re
+from collections import Counter
+from collections.abc import Collection
+from datetime import datetime, time
+from typing import Any
+
+from kilnsolver.files.codes import Codes
+from kilnsolver.files.dates import time_of
+from kilnsolver.files.mapping import advice
+from kilnsolver.files.sheet import text_of
+from kilnsolver.files.table import Table
+from kilnsolver.files.vocabulary import UNITS, WORDS, Field, key_of
+from kilnsolver.plant.spelling import counted, quoted, some
+
+
+def number_bills(table: Table, continues: list[bool]) -> None:
+    """Where an export has no column for it, a row that continues none starts a bill."""
+    child = table.columns.get("child")
+    if child and child.of_line and any(continues) and "bill" not in table.cells:
+        starts: list[str] = []
+        for row, is_continuation in zip(table.rows, continues, strict=True):
+            starts.append(starts[-1] if is_continuation else f"row {row}")
+        table.cells["bill"] = starts
+
+
+def leave_out(table: Table, ignored_items: Collection[str]) -> None:
+    """Runs on the cells as they were written, because a quotation need not have a date."""
+    reasons: dict[int, str] = {}
+    for name, cells in table.cells.items():
+        field = table.kind.fields[name]
+        if field.kind == "status":
+            verdicts = _verdicts(table, field, set(cells))
+            reasons = {i: verdicts[cell] for i, cell in enumerate(cells) if verdicts[cell]} | reasons
+        elif ignored_items and (table.kind.name, name) in (
+            ("orders", "item"),
+            ("bom", "child"),
+            ("bom", "parent"),
+        ):
+            ignored = Codes(ignored_items)
+            reasons = {i: "under ignore_items" for i, cell in enumerate(cells) if cell in ignored} | reasons
+        elif name == "delivered" and _is_flag(cells):
+            done = (i for i, cell in enumerate(cells) if key_of(text_of(cell)) in WORDS["yes"])
+            reasons = dict.fromkeys(done, "delivered in full") | reasons
+            table.cells[name] = [""] * len(cells)
+    _drop(table, reasons)
+    _merge(table, "due", "other_due", overrides=False)
+    _merge(table, "parent", "variant", overrides=True)
+    if odd := [
+        u for u in dict.fromkeys(table.cells.get("unit", ())) if u and key_of(str(u)) not in UNITS["count"]
+    ]:
+        table.warn("unit", f"counted as single units, which may be wrong: {some(odd)}")
+
+
+def adjust(table: Table) -> None:
+    """Folds the columns that are not in the clean form into those that are. Runs on values."""
+    if table.kind.name == "orders":
+        _subtract_deliveries(table)
+    elif table.kind.name == "bom":
+        _divide_batches(table)
+        if "parent" not in table.cells and {"level", "child", "quantity"} <= table.cells.keys():
+            _parents_from_levels(table)
+    elif {"start", "start_time"} <= table.cells.keys():
+        _add_times(table)
+
+
+def check_bills(table: Table) -> None:
+    """Two bills for one parent are alternatives, and must not add up."""
+    parents, children = table.cells.get("parent", []), table.cells.get("child", [])
+    first: dict[str, int] = {}
+    for index, (parent, bill) in enumerate(zip(parents, bills := table.cells.get("bill", []), strict=False)):
+        if parent and bill != bills[first.setdefault(parent, index)]:
+            other = f"a second bill of materials, beside the one in row {table.rows[first[parent]]}"
+            table.error(index, "parent", f"{quoted(parent)} has {other}; keep only the one in use")
+            first[parent] = index
+    pairs = list(zip(parents, children, strict=False))
+    if len(set(pairs)) < len(pairs):
+        twice = [f"{child} in {parent}" for (parent, child), count in Counter(pairs).items() if count > 1]
+        table.warn("", f"listed more than once, and added up: {some(twice)}")
+
+
+def _verdicts(table: Table, field: Field, statuses: set[Any]) -> dict[Any, str]:
+    """Why each status drops its rows. Empty if it does not."""
+    settings = table.settings
+    known = field.statuses | {key_of(word): "" for word in settings.keep}
+    known |= {key_of(word): f"with status {word}" for word in settings.leave_out}
+    verdicts, unknown = {}, []
+    for status in statuses:
+        key = key_of(text_of(status))
+        verdicts[status] = known.get(key, field.otherwise) if key else ""
+        if key and key not in known and not field.otherwise:
+            unknown.append(quoted(status))
+    if unknown := sorted(unknown):
+        setting = advice(table.kind.name, f"leave_out = [{unknown[0]}] or keep = [{unknown[0]}]")
+        table.warn(field.name, f"kept the rows with an unknown status: {some(unknown)}; to decide, {setting}")
+    return verdicts
+
+
+def _is_flag(cells: list[Any]) -> bool:
+    keys = {key_of(text_of(cell)) for cell in set(cells)} - {""}
+    return bool(keys) and keys <= (WORDS["yes"] | WORDS["no"]) - {"0", "1"}
+
+
+def _drop(table: Table, reasons: dict[int, str]) -> None:
+    if reasons:
+        counts = ", ".join(f"{count:,} {reason}" for reason, count in Counter(reasons.values()).most_common())
+        rows = table.numbers(sorted(reasons))
+        table.warn("", f"left out {counted(len(reasons), 'line')}: {counts} ({rows})")
+        table.drop(reasons)
+
+
+def _merge(table: Table, name: str, extra: str, overrides: bool) -> None:
+    """Makes one column of two, each filling the other's gaps."""
+    if extra in table.cells:
+        table.columns.setdefault(name, table.columns[extra])
+        others = table.cells.pop(extra)
+        own = table.cells.get(name, others)
+        pairs = zip(others, own, strict=True) if overrides else zip(own, others, strict=True)
+        table.cells[name] = [best if best != "" else second for best, second in pairs]
+
+
+def _subtract_deliveries(table: Table) -> None:
+    cells = table.cells
+    if "quantity" in cells and "delivered" in cells:
+        pairs = zip(cells["quantity"], cells["delivered"], strict=True)
+        left = [None if ordered is None else max(0, ordered - (done or 0)) for ordered, done in pairs]
+        table.notes.append("quantity: less what was delivered")
+    elif "open_quantity" in cells:
+        table.columns.setdefault("quantity", table.columns["open_quantity"])
+        ordered = cells.setdefault("quantity", [None] * len(table.rows))
+        left = [
+            whole if rest == "" else rest for whole, rest in zip(ordered, cells["open_quantity"], strict=True)
+        ]
+        for index, rest in enumerate(cells["open_quantity"]):
+            if rest == "" and table.columns["quantity"] == table.columns["open_quantity"]:
+                table.error(index, "quantity", "is empty, but quantity is required")
+        table.notes.append("quantity: only what is still open")
+    else:
+        return
+    done = [
+        i for i, (before, now) in enumerate(zip(cells["quantity"], left, strict=True)) if now == 0 != before
+    ]
+    cells["quantity"] = left
+    _drop(table, dict.fromkeys(done, "delivered in full"))
+
+
+def _divide_batches(table: Table) -> None:
+    """A bill may give the parts for several units of its parent."""
+    quantities = table.cells.get("quantity", [])
+    for index, (quantity, base) in enumerate(
+        zip(quantities, table.cells.get("base_quantity", []), strict=False)
+    ):
+        if quantity and base not in (None, "", 1):
+            if not base or quantity % base:
+                table.error(
+                    index, "quantity", f"{quantity} for {base} of the parent is not a whole number each"
+                )
+            quantities[index] = quantity // base if base and not quantity % base else None
+
+
+def _parents_from_levels(table: Table) -> None:
+    """An exploded bill: each row is a part of the nearest row above it with a lower level."""
+    path: list[tuple[int, int]] = []
+    items, totals = table.cells["child"], list(table.cells["quantity"])
+    parents: list[str | None] = [None] * len(items)
+    first_seen: dict[str, int] = {}
+    surplus = []
+    for index, text in enumerate(table.cells["level"]):
+        # SAP writes level 1 as ".1", which Excel turns into 0.1.
+        if not (digits := re.fullmatch(r"(?:0?[.,]|[.\s]*)(\d{1,3})", text)):
+            table.error(index, "level", f"{quoted(text)} is not a level")
+            continue
+        level = int(digits[1])
+        path = [step for step in path if step[0] < level]
+        if path:
+            above = path[-1][1]
+            parents[index] = items[above]
+            _per_parent(table, index, totals[above])
+        elif level:
+            table.error(
+                index, "level", "has no parent: add a row above it with level 0 and the product's code"
+            )
+        # A subassembly is exploded again wherever it is used.
+        if not path or first_seen.setdefault(items[path[-1][1]], path[-1][1]) != path[-1][1]:
+            surplus.append(index)
+        path.append((level, index))
+    table.cells["parent"] = parents
+    table.columns["parent"] = table.columns["level"]
+    table.drop(surplus)
+
+
+def _per_parent(table: Table, index: int, parent_total: int | None) -> None:
+    quantity, meaning = table.cells["quantity"][index], table.settings.quantities
+    if not quantity or parent_total in (None, 1) or meaning == "per parent":
+        return
+    if meaning == "cumulative" and parent_total and not quantity % parent_total:
+        table.cells["quantity"][index] //= parent_total
+    elif meaning == "cumulative":
+        table.error(
+            index, "quantity", f"{quantity} for {parent_total} of the parent is not a whole number each"
+        )
+    else:
+        setting = advice("bom", 'quantities = "per parent" or quantities = "cumulative"')
+        table.error(index, "quantity", f"can be for one of its parent or for all {parent_total}; {setting}")
+
+
+def _add_times(table: Table) -> None:
+    starts = table.cells["start"]
+    for index, cell in enumerate(table.cells["start_time"]):
+        if cell == "" or starts[index] is None:
+            continue
+        if (hour := time_of(cell)) is None:
+            table.error(index, "start_time", f"{quoted(cell)} is not a time of day; write it as 06:00")
+        elif starts[index].time() in (time(), hour):
+            starts[index] = datetime.combine(starts[index], hour)
+        else:
+            table.error(index, "start_time", f"{quoted(cell)} differs from the time of the start")

@@ -1,0 +1,155 @@
+"""Which rows under a header are data: not the empty ones, totals, headings or footers."""
+
+import re
+from math import isclose
+from typing import Any
+
+from kilnsolver.files.numbers import readings
+from kilnsolver.files.sheet import text_of
+from kilnsolver.files.table import Table
+from kilnsolver.files.vocabulary import UNITS, WORDS, key_of, words_of
+
+_RULE = re.compile(r"[-=_+|`~\s]*")
+_GROUP = re.compile(r".+ \(\d+\)")
+"""Odoo's heading over a group of rows, with their number."""
+_QUANTITIES = ("quantity", "open_quantity")
+
+
+def keep_data_rows(table: Table) -> None:
+    """Only a row with a gap, the last row, or a copy of the header can be anything but data."""
+    if not table.rows or not table.cells:
+        return None
+    suspects = {len(table.rows) - 1}
+    for name, cells in table.cells.items():
+        heading = table.columns[name].heading
+        if table.kind.fields[name].required and ("" in cells or heading in cells):
+            suspects.update(index for index, cell in enumerate(cells) if cell in ("", heading))
+    empty = {i for i in suspects if all(_is_rule(cells[i]) for cells in table.cells.values())}
+    last = next((i for i in reversed(range(len(table.rows))) if i not in empty), None)
+    if last is None:
+        return table.drop(empty)
+    footer = _footer(table, last, empty)
+    last = next((i for i in reversed(range(last + 1)) if i not in empty and i not in footer), 0)
+    others = sorted((suspects | {last}) - empty - set(footer))
+    skipped = [i for i in others if _is_heading(table, i) or _is_total(table, i, is_last=i == last)]
+    if skipped:
+        table.notes.append(f"skipped totals and headings: {table.numbers(skipped)}")
+    if footer:
+        table.warn("", f"skipped the remarks below the table: {table.numbers(footer)}")
+    return table.drop([*empty, *skipped, *footer])
+
+
+def fill_continuations(table: Table) -> list[bool]:
+    """A row whose first column is empty belongs to the order or the parent above it. Says which rows do."""
+    fields = table.kind.fields
+    key = next(iter(fields))
+    continues = [False] * len(table.rows)
+    if not table.kind.continued or "" not in table.cells.get(key, ()):
+        return continues
+    heads = {
+        n: table.cells[n] for n, column in table.columns.items() if fields[n].carried and not column.of_line
+    }
+    # A row with another customer is another order that lacks its number. Dates may differ by line.
+    telling = [cells for name, cells in heads.items() if name in ("customer", "variant", "bill")]
+    keys = table.cells[key]
+    for index in range(1, len(keys)):
+        if keys[index] == "" != keys[index - 1] and all(c[index] in ("", c[index - 1]) for c in telling):
+            continues[index] = True
+            for cells in (keys, *heads.values()):
+                if cells[index] == "":
+                    cells[index] = cells[index - 1]
+    if filled := [index for index, flag in enumerate(continues) if flag]:
+        message = f"{key} is empty, and was taken from the row above, in {table.numbers(filled)}"
+        if _is_export(table):
+            table.notes.append(message)
+        else:
+            table.warn("", message)
+    return continues
+
+
+def drop_lineless(table: Table, continues: list[bool]) -> None:
+    """Drops the rows that hold an order or a parent but no line: notes, sections, and heads on their own row."""
+    leaf = table.cells.get("item" if table.kind.name == "orders" else "child", [])
+    if "" not in leaf:
+        return
+    amounts = [table.cells[name] for name in _QUANTITIES if name in table.cells]
+    lineless = [
+        index
+        for index, (cell, is_continued) in enumerate(zip(leaf, [*continues[1:], False], strict=True))
+        if cell == ""
+        and (is_continued or _is_export(table))
+        and all(not text_of(cells[index]).strip("0.,") for cells in amounts)
+    ]
+    if lineless:
+        table.notes.append(f"skipped for having no item and no quantity: {table.numbers(lineless)}")
+        table.drop(lineless)
+
+
+def _is_export(table: Table) -> bool:
+    return any(column.of_line for column in table.columns.values())
+
+
+def _is_rule(cell: Any) -> bool:
+    return cell == "" or (isinstance(cell, str) and _RULE.fullmatch(cell) is not None)
+
+
+def _whole_row(table: Table, index: int) -> list[str]:
+    """The filled cells of the sheet's row, in columns of any kind."""
+    row = table.sheet.rows[table.rows[index] - (not table.sheet.is_json)]
+    return [text for cell in row if (text := text_of(cell).strip())]
+
+
+def _footer(table: Table, last: int, empty: set[int]) -> list[int]:
+    """The rows at the end that hold a remark each: after a gap, or in several words."""
+    lone: list[int] = []
+    index = last
+    while index >= 0 and (index in empty or len(_whole_row(table, index)) == 1):
+        if index not in empty:
+            lone.append(index)
+        index -= 1
+    if index < 0 or table.sheet.is_json:
+        return []
+    # One cell can be a whole row of assemblies, and a sentence is the only sign that it is not.
+    gap = min((i for i in empty if i > index), default=last) if table.kind.name != "assemblies" else last
+    return [i for i in reversed(lone) if i > gap or len(_whole_row(table, i)[0].split()) > 2]
+
+
+def _is_heading(table: Table, index: int) -> bool:
+    if all(cells[index] == table.columns[name].heading for name, cells in table.cells.items()):
+        return len(table.cells) > 1
+    first = next(iter(_whole_row(table, index)), "")
+    return _is_export(table) and _GROUP.fullmatch(first) is not None and _lacks_its_code(table, index)
+
+
+def _is_total(table: Table, index: int, is_last: bool) -> bool:
+    fields = table.kind.fields
+    label = next(iter(_whole_row(table, index)), "")
+    exact = key_of(label) in WORDS["total"] or not label.strip("*")
+    words = words_of(label) if " " in label else []
+    labelled = exact or not WORDS["total"].isdisjoint(words[:1] + words[-1:])
+    named = {name: cells[index] for name, cells in table.cells.items() if fields[name].kind not in UNITS}
+    if not labelled:
+        return is_last and all(cell == "" for cell in named.values()) and _adds_up(table, index)
+    if _lacks_its_code(table, index):
+        return True
+    has_gap = any(cells[index] == "" for name, cells in table.cells.items() if fields[name].required)
+    alone = all(cell in ("", label) for cell in named.values())
+    return alone and index > 0 and (has_gap or (is_last and _adds_up(table, index)))
+
+
+def _lacks_its_code(table: Table, index: int) -> bool:
+    """Whether the last of the row's required codes, such as an order line's item, is empty."""
+    codes = [name for name, field in table.kind.fields.items() if field.kind == "code" and field.required]
+    return codes[-1] in table.cells and table.cells[codes[-1]][index] == ""
+
+
+def _adds_up(table: Table, index: int) -> bool:
+    """Whether some number in the row is the sum of those above it, with either decimal mark."""
+    for name, cells in table.cells.items():
+        if table.kind.fields[name].kind in UNITS:
+            numbers = {cell: readings(cell) for cell in set(cells[: index + 1])}
+            for mark, total in numbers[cells[index]].values.items():
+                above = sum(numbers[cell].values.get(mark, 0) for cell in cells[:index])
+                if isclose(above, total, rel_tol=1e-4):
+                    return True
+    return False

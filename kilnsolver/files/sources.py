@@ -1,0 +1,283 @@
+"""Which file or sheet holds which table."""
+
+import re
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from dataclasses import dataclass, field
+from difflib import get_close_matches
+from functools import cache, partial
+from pathlib import Path
+
+from kilnsolver.errors import InputError
+from kilnsolver.files.headers import holds
+from kilnsolver.files.json_form import json_sheet, read_json
+from kilnsolver.files.limits import MAX_SHEETS
+from kilnsolver.files.log import Log
+from kilnsolver.files.mapping import MAPPING_FILE, Settings, advice
+from kilnsolver.files.sheet import Sheet
+from kilnsolver.files.text import read_bytes, read_text
+from kilnsolver.files.vocabulary import KINDS, WORDS, TableKind, key_of, words_of
+from kilnsolver.plant.spelling import Speller, quoted, some
+
+TEXT_SUFFIXES = (".csv", ".tsv", ".txt", ".tab", ".dat", "")
+WORKBOOK_SUFFIXES = (".xlsx", ".xlsm", ".xls", ".ods")
+
+_WORKBOOK_MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+
+
+@dataclass(eq=False)
+class Source:
+    """Something that may hold a table. It is loaded only if that is needed, and then once."""
+
+    file: str
+    sheet: str | None
+    load: Callable[[str | None], Sheet]
+    """Takes the encoding from the settings."""
+    visible: bool = True
+    title: str = field(init=False)
+
+    def __post_init__(self) -> None:
+        self.load = cache(self.load)
+        self.title = Path(self.file).stem if self.sheet is None else self.sheet
+
+    def __str__(self) -> str:
+        return self.file if self.sheet is None else f"{self.file}, sheet {self.sheet}"
+
+
+def list_sources(path: Path, settings: Settings, log: Log) -> list[Source]:
+    if not path.is_dir():
+        if path.suffix.lower() not in (*WORKBOOK_SUFFIXES, ".json"):
+            raise InputError(
+                f"{path.name}: a plant is a folder of tables, a workbook (.xlsx, .xls, .ods) or a .json file;"
+                " if this is one of its tables, give its folder"
+            )
+        return _kept(list(_sources_in(path, settings)), settings)
+    files = _files(path, settings)
+    sources = []
+    for file in files:
+        if file.suffix.lower() in (*TEXT_SUFFIXES, *WORKBOOK_SUFFIXES):
+            try:
+                sources += _sources_in(file, settings)
+            except InputError as error:
+                # It is the plant's problem only if it turns out to be one of the plant's files.
+                sources.append(Source(file.name, None, partial(_fail, error)))
+        elif file.suffix.lower() != ".json":
+            log.ignored.append(file.name)
+    jsons = [file for file in files if file.suffix.lower() == ".json"]
+    if jsons and not any(kind and kind.required for kind in map(table_named, (s.title for s in sources))):
+        log.ignored += map(str, sources)
+        return _only_plant(jsons, settings)
+    log.ignored += [file.name for file in jsons]
+    return _kept(sources, settings)
+
+
+def names_every_table(sources: list[Source]) -> bool:
+    named = {kind.name for source in sources if (kind := table_named(source.title))}
+    return all(kind.name in named for kind in KINDS.values() if kind.required)
+
+
+def choose_sources(sources: list[Source], settings: Settings, log: Log) -> dict[str, Source | None]:
+    """The source of each table that the plant has. None where that is in doubt, which is then an error."""
+    chosen: dict[str, Source | None] = {}
+    spare = list(sources)
+    for find in (_as_mapped, _by_name, _by_file_name, _by_columns):
+        for kind in KINDS.values():
+            if kind.name not in chosen and (found := find(kind, spare, settings, log)) is not None:
+                if len(found) > 1:
+                    remedy = advice(kind.name, f"file = {quoted(found[0].file)}")
+                    log.error(
+                        f"two files for the table {kind.name}: {' and '.join(map(str, found))}; remove one, or {remedy}"
+                    )
+                chosen[kind.name] = found[0] if len(found) == 1 else None
+                spare = [source for source in spare if source not in found]
+    _report_leftovers(chosen, spare, settings, log)
+    return {name: chosen[name] for name in KINDS if name in chosen}
+
+
+def _files(folder: Path, settings: Settings) -> list[Path]:
+    ignored = {name.casefold() for name in (MAPPING_FILE, "Thumbs.db", "desktop.ini", *settings.ignore_files)}
+    try:
+        files = [file for file in sorted(folder.iterdir()) if file.is_file()]
+    except OSError as error:
+        raise InputError(f"{folder.name}: cannot be read: {error.strerror}") from None
+    # Excel's lock files start with "~$", LibreOffice's and macOS's with a point.
+    return [f for f in files if not f.name.startswith(("~", ".")) and f.name.casefold() not in ignored]
+
+
+def _kept(sources: list[Source], settings: Settings) -> list[Source]:
+    if len(sources) > MAX_SHEETS:
+        raise InputError(f"the plant has {len(sources):,} files and sheets; the limit is {MAX_SHEETS}")
+    ignored = {name.casefold() for name in settings.ignore_files}
+    return [source for source in sources if (source.sheet or "").casefold() not in ignored]
+
+
+def _sources_in(file: Path, settings: Settings) -> Iterator[Source]:
+    name = file.name
+    if file.suffix.lower() == ".json":
+        for key, records in read_json(read_bytes(file), name, settings.encoding).items():
+            yield Source(name, key, partial(_json_table, records, f"{name}, {key}"), visible=False)
+    elif _is_workbook(file):
+        from kilnsolver.files.workbook import Workbook
+
+        book = Workbook(read_bytes(file), name)
+        for sheet, visible in book.visible.items():
+            yield Source(name, sheet, partial(lambda sheet, _: book.sheet(sheet), sheet), visible)
+    elif file.suffix.lower() in (".xls", *TEXT_SUFFIXES):
+        # SAP's ".xls" is text with tabs.
+        yield Source(name, None, lambda encoding: read_text(read_bytes(file), name, encoding))
+    else:
+        read_bytes(file)
+        raise InputError(f"{name}: is damaged, or is not a workbook")
+
+
+def _is_workbook(file: Path) -> bool:
+    with suppress(OSError), file.open("rb") as stream:
+        return stream.read(4) in _WORKBOOK_MARKS
+    return False
+
+
+def _json_table(records: object, place: str, _: str | None) -> Sheet:
+    return json_sheet(records, place)
+
+
+def _fail(error: InputError, _: str | None) -> Sheet:
+    raise error
+
+
+def _only_plant(files: list[Path], settings: Settings) -> list[Source]:
+    plants, problems = [], []
+    for file in files:
+        try:
+            sources = list(_sources_in(file, settings))
+        except InputError as error:
+            problems += error.messages
+        else:
+            if len(files) == 1 or any(table_named(source.title) for source in sources):
+                plants.append(sources)
+    if len(plants) > 1:
+        raise InputError(f"the folder holds several plants: {some([p[0].file for p in plants])}; name one")
+    if problems and not plants:
+        raise InputError(*problems)
+    return _kept(plants[0], settings) if plants else []
+
+
+def table_named(title: str) -> TableKind | None:
+    """Odoo adds its model in brackets, as in "Sales Order (sale.order)"; people number their sheets."""
+    key = key_of(re.sub(r"\([a-z_]+(\.[a-z_]+)+\)|^\d{1,2}(?=[-_. ])", "", title))
+    return next((kind for kind in KINDS.values() if key in kind.names), None)
+
+
+def _resembles(title: str, kind: TableKind) -> bool:
+    words = re.findall(r"\D+", " ".join(words_of(title)))
+    words = " ".join(words).split()
+    phrases = {"".join(words[i : i + n]) for n in (1, 2, 3) for i in range(len(words))}
+    return bool(phrases & kind.names or get_close_matches("".join(words), kind.names, n=1, cutoff=0.8))
+
+
+def _holds(source: Source, kind: TableKind, settings: Settings) -> bool:
+    table = settings.tables[kind.name]
+    with suppress(InputError):
+        return holds(source.load(table.encoding), kind, table)
+    return False
+
+
+def _as_mapped(kind: TableKind, spare: list[Source], settings: Settings, log: Log) -> list[Source] | None:
+    table = settings.tables[kind.name]
+    if not table.file and not table.sheet:
+        return None
+    found = [s for s in spare if not table.file or s.file.casefold() == table.file.casefold()]
+    found = [s for s in found if not table.sheet or (s.sheet or "").casefold() == table.sheet.casefold()]
+    if not found:
+        wanted = table.sheet or table.file or ""
+        hint = Speller([s.sheet or "" if table.sheet else s.file for s in spare]).hint(wanted)
+        log.error(
+            f"{MAPPING_FILE}, [{kind.name}]: there is no {'sheet' if table.sheet else 'file'} {quoted(wanted)}{hint}"
+        )
+    return _best_sheets(found, kind, settings)
+
+
+def _by_name(kind: TableKind, spare: list[Source], settings: Settings, _: Log) -> list[Source] | None:
+    found = [source for source in spare if table_named(source.title) is kind]
+    found += [
+        s for s in spare if s.sheet and not table_named(s.title) and table_named(Path(s.file).stem) is kind
+    ]
+    if len(found) > 1:
+        # Another workbook's "Cars" or "Notes" is no rival unless it has the columns.
+        by_file = {
+            s.file: [t for t in found if t.file == s.file]
+            for s in found
+            if table_named(Path(s.file).stem) is kind
+        }
+        whole_files = [s for group in by_file.values() for s in _best_sheets(group, kind, settings)]
+        sheets = [s for s in found if s.file not in by_file and _holds(s, kind, settings)]
+        found = whole_files + sheets or found
+    return found or None
+
+
+def _best_sheets(sheets: list[Source], kind: TableKind, settings: Settings) -> list[Source]:
+    if len(sheets) <= 1:
+        return sheets
+    fitting = [s for s in sheets if _holds(s, kind, settings)]
+    return (
+        [s for s in fitting if table_named(s.title) is kind]
+        or [s for s in fitting if s.visible]
+        or sheets[:1]
+    )
+
+
+def _fitting(kind: TableKind, sources: list[Source], settings: Settings, log: Log) -> list[Source] | None:
+    current = [s for s in sources if s.visible and WORDS["stale"].isdisjoint(words_of(s.title))]
+    found = [source for source in current if _holds(source, kind, settings)]
+    if len(found) == 1:
+        line = f"sheet = {quoted(found[0].sheet)}" if found[0].sheet else f"file = {quoted(found[0].file)}"
+        log.warnings.append(
+            f"{found[0]}: taken for the table {kind.name}; to confirm that, {advice(kind.name, line)}"
+        )
+    return found or None
+
+
+def _by_file_name(kind: TableKind, spare: list[Source], settings: Settings, log: Log) -> list[Source] | None:
+    """As in "orders 2027-03-01.csv"."""
+    alike = [s for s in spare if _resembles(s.title, kind) or _resembles(Path(s.file).stem, kind)]
+    return _fitting(kind, alike, settings, log)
+
+
+def _by_columns(kind: TableKind, spare: list[Source], settings: Settings, log: Log) -> list[Source] | None:
+    """As in SAP's "EXPORT.XLSX"."""
+    return _fitting(kind, spare, settings, log) if kind.recognised_by_columns else None
+
+
+def _report_leftovers(
+    chosen: dict[str, Source | None], spare: list[Source], settings: Settings, log: Log
+) -> None:
+    log.ignored += map(str, spare)
+    for kind in KINDS.values():
+        alike = [name for name in log.ignored if _resembles(_title_in(name), kind)]
+        if kind.required and kind.name not in chosen:
+            hint = (
+                f"did you mean {alike[0]}? It lacks some of the columns"
+                if alike
+                else f"add {kind.name}.csv, or a sheet named {kind.name}"
+            )
+            log.error(f"the table {kind.name} is missing; {hint}")
+        elif alike and kind.name not in chosen:
+            remedy = advice(kind.name, 'its file = "name" or sheet = "name"')
+            log.warnings.append(f"{some(alike)}: ignored; if that is the table {kind.name}, {remedy}")
+        elif rivals := [
+            s for s in spare if str(s) in alike and chosen[kind.name] and _holds(s, kind, settings)
+        ]:
+            log.warnings.append(
+                f"{some(rivals)}: ignored, because {kind.name} was read from {chosen[kind.name]}"
+            )
+    if any(kind.required and kind.name not in chosen for kind in KINDS.values()):
+        for source in spare:
+            try:
+                if Path(source.file).suffix:
+                    source.load(settings.encoding)
+            except InputError as error:
+                log.error(str(error))
+
+
+def _title_in(name: str) -> str:
+    file, _, sheet = name.partition(", sheet ")
+    return sheet or Path(file).stem

@@ -1,0 +1,122 @@
+"""A quick look at a workbook's XML for the two things that calamine does not tell.
+
+One is a sheet's extent before it is loaded: calamine allocates the whole rectangle, so a single cell in
+a far corner would end the process. The other is which cells hold an error instead of a value.
+"""
+
+import re
+from collections.abc import Iterator
+from html import unescape
+from pathlib import PurePosixPath
+from xml.etree import ElementTree
+from zipfile import ZipFile
+
+from kilnsolver.errors import InputError
+from kilnsolver.files.sheet import check_size
+
+Errors = dict[tuple[int, int], str]
+"""The text of each error, by row and column from 0."""
+
+UNSAVED_FORMULA = "#FORMULA!"
+
+_CHUNK = 1 << 20
+_LONGEST_ROW = 20 * _CHUNK
+
+_FILLED = rb"""["'][^>]*(?<!/)>(?!</)"""
+_CELL = re.compile(rb""" r=["']([A-Za-z]{1,3})(\d+)""" + _FILLED)
+_BROKEN = re.compile(
+    rb"""<c r="([A-Z]{1,3})(\d+)"([^>]*)(?<!/)>(<f\b[^>]*/>|<f\b[^>]*>[^<]*</f>)?(?:<v>([^<]*))?"""
+)
+_NO_VALUE = re.compile(rb"</f>(?:</c>|<v ?/>|<v></v>)")
+
+_ODS_TABLE = re.compile(rb'<table:table [^>]*?table:name="([^"]*)"')
+_ODS_ROWS = re.compile(rb'[^>]*number-rows-repeated="(\d+)"')
+_ODS_CELL = re.compile(rb"<table:(?:covered-)?table-cell\b([^>]*)>")
+_ODS_COLUMNS = re.compile(rb'number-columns-repeated="(\d+)"')
+
+
+def xlsx_parts(archive: ZipFile) -> dict[str, str]:
+    """Where each sheet is in the archive."""
+    names = {name.casefold(): name for name in archive.namelist()}
+    links = ElementTree.fromstring(archive.read(names["xl/_rels/workbook.xml.rels"]))
+    targets = {link.get("Id"): link.get("Target", "") for link in links}
+    parts = {}
+    for sheet in ElementTree.fromstring(archive.read(names["xl/workbook.xml"])).findall(".//{*}sheet"):
+        target = next((targets[value] for name, value in sheet.items() if name.endswith("}id")), "")
+        path = str(PurePosixPath("/xl", target)).lstrip("/").casefold()
+        parts[sheet.get("name", "")] = names.get(path) or names.get(target.casefold(), path)
+    return parts
+
+
+def survey_xlsx(archive: ZipFile, part: str, place: str) -> Errors:
+    errors: Errors = {}
+    rows = columns = unnumbered = 0
+    for chunk in _chunks(archive, part, b"row>", place):
+        if cells := _CELL.findall(chunk):
+            letters, numbers = zip(*cells, strict=True)
+            rows = max(rows, *map(int, set(numbers)))
+            columns = max(columns, *map(_column_number, set(letters)))
+        else:
+            unnumbered += chunk.count(b"</row>") if b"<v>" in chunk or b"<is>" in chunk else 0
+        check_size(place, max(rows, unnumbered), columns)
+        if b't="e"' in chunk or _NO_VALUE.search(chunk):
+            for letter, number, attributes, formula, value in _BROKEN.findall(chunk):
+                unsaved = formula and not value and b't="str"' not in attributes
+                if unsaved or b't="e"' in attributes:
+                    text = value.decode(errors="replace") or UNSAVED_FORMULA
+                    errors[int(number) - 1, _column_number(letter) - 1] = text
+    return errors
+
+
+def survey_ods(archive: ZipFile, name: str) -> dict[str, Errors]:
+    """OpenDocument numbers nothing: it repeats rows and cells, so they have to be counted."""
+    errors: dict[str, Errors] = {}
+    sheet, row, columns = "", 0, 0
+    for chunk in _chunks(archive, "content.xml", b"</table:table-row>", name):
+        for index, xml in enumerate(re.split(rb"<table:table-row(?=[ >/])", chunk)):
+            if index:
+                repeat = _ODS_ROWS.match(xml)
+                first, row = row, row + (int(repeat[1]) if repeat else 1)
+                if b"value-type" in xml:
+                    width, broken = _ods_row(xml)
+                    columns = max(columns, width)
+                    check_size(f"{name}, sheet {sheet}", row, columns)
+                    for column in broken:
+                        errors.setdefault(sheet, {}).update(
+                            {(r, column): "#VALUE!" for r in range(first, row)}
+                        )
+            if tables := _ODS_TABLE.findall(xml):
+                sheet, row, columns = unescape(tables[-1].decode(errors="replace")), 0, 0
+    return errors
+
+
+def _ods_row(xml: bytes) -> tuple[int, list[int]]:
+    """The width up to the last value, and the columns that hold errors."""
+    column, width, broken = 0, 0, []
+    for attributes in _ODS_CELL.findall(xml):
+        if b'value-type="error"' in attributes:
+            broken.append(column)
+        repeat = _ODS_COLUMNS.search(attributes)
+        column += int(repeat[1]) if repeat else 1
+        if b"value-type" in attributes:
+            width = column
+    return width, broken
+
+
+def _chunks(archive: ZipFile, part: str, row_end: bytes, place: str) -> Iterator[bytes]:
+    """The part in pieces that end with a row."""
+    rest = b""
+    with archive.open(part) as stream:
+        while fresh := stream.read(_CHUNK):
+            whole, end, rest = (rest + fresh).rpartition(row_end)
+            if len(rest) > _LONGEST_ROW:
+                raise InputError(f"{place}: a row is larger than the limit of {_LONGEST_ROW >> 20} MB")
+            yield whole + end
+    yield rest
+
+
+def _column_number(letters: bytes) -> int:
+    number = 0
+    for letter in letters.upper():
+        number = 26 * number + letter - ord("A") + 1
+    return number

@@ -1,0 +1,115 @@
+"""The words in vocabulary.toml, ready for look-up."""
+
+import re
+import tomllib
+import unicodedata
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from kilnsolver.plant.model import TABLES, Plant
+
+DOUBTFUL = 100
+"""The rank of a name that is only taken with a warning."""
+
+_FILLERS = frozenset({"of", "the", "de", "del", "la", "el", "los", "las"})
+_SIGNS = str.maketrans({"%": " percent ", "#": " no ", '"': " in ", "″": " in "})
+_WORD = re.compile(r"[^\W_]+|[✓✔]")
+
+
+def words_of(text: str) -> list[str]:
+    if not text.isascii():
+        text = "".join(c for c in unicodedata.normalize("NFKD", text) if not unicodedata.combining(c))
+    return [word for word in _WORD.findall(text.casefold().translate(_SIGNS)) if word not in _FILLERS]
+
+
+def key_of(text: str) -> str:
+    """What is left of a name without its case, accents, spacing and punctuation."""
+    return "".join(words_of(text))
+
+
+class Unit(NamedTuple):
+    name: str
+    size: float
+    """In the unit of the clean form."""
+
+
+@dataclass(frozen=True)
+class Field:
+    """A column that a table may have. vocabulary.toml explains the attributes."""
+
+    name: str
+    kind: str
+    ranks: dict[str, int]
+    required: bool
+    head: bool
+    carried: bool
+    unit: str
+    note: str
+    statuses: dict[str, str]
+    """Why each value drops its row; empty for a value that keeps it."""
+    otherwise: str
+
+
+@dataclass(frozen=True)
+class TableKind:
+    name: str
+    names: frozenset[str]
+    required: bool
+    recognised_by_columns: bool
+    continued: bool
+    fields: dict[str, Field]
+
+    @property
+    def clean_fields(self) -> list[Field]:
+        return [field for field in self.fields.values() if field.note]
+
+
+def _keys(names: str) -> list[str]:
+    return [key for name in names.split(",") if (key := key_of(name))]
+
+
+def _meanings(entries: Iterable[tuple[Any, str]]) -> dict[str, Any]:
+    """What each word stands for. Its first entry counts."""
+    return {key: meaning for meaning, names in reversed(list(entries)) for key in _keys(names)}
+
+
+def _field(table: str, name: str, entry: Mapping[str, Any]) -> Field:
+    if "like" in entry:
+        other_table, other = entry["like"].split(".")
+        entry = _DATA["tables"][other_table]["columns"][other] | entry
+    model = TABLES[table].model_fields.get(name)
+    return Field(
+        name=name,
+        kind=entry["kind"],
+        ranks=_meanings([*enumerate(entry["names"]), (DOUBTFUL, entry.get("doubtful", ""))]),
+        required=model is not None and model.is_required(),
+        head=entry.get("head", False),
+        carried=entry.get("carried", False),
+        unit=entry.get("unit", ""),
+        note=entry.get("note", ""),
+        statuses=_meanings([("", entry.get("open", "")), *entry.get("left_out", {}).items()]),
+        otherwise=entry.get("otherwise", ""),
+    )
+
+
+def _table(name: str, entry: Mapping[str, Any]) -> TableKind:
+    required = Plant.model_fields[name].is_required()
+    fields = {column: _field(name, column, about) for column, about in entry["columns"].items()}
+    by_columns = entry.get("recognised_by_columns", required)
+    names = frozenset(_keys(entry["names"]))
+    return TableKind(name, names, required, by_columns, entry.get("continued", False), fields)
+
+
+_DATA = tomllib.loads(Path(__file__).with_suffix(".toml").read_text(encoding="utf-8"))
+
+WORDS = {name: frozenset(_keys(names)) for name, names in _DATA["words"].items()}
+MONTHS: dict[str, int] = _meanings((int(n), names) for n, names in _DATA["months"].items())
+PRIORITIES: dict[str, int] = _meanings((int(n), names) for n, names in _DATA["priorities"].items())
+UNITS: dict[str, dict[str, Unit]] = {
+    dimension: _meanings((Unit(names.split(",")[0], float(size)), names) for size, names in sizes.items())
+    for dimension, sizes in _DATA["units"].items()
+}
+CLEAN_UNITS = {name: next(u for u in units.values() if u.size == 1) for name, units in UNITS.items()}
+KINDS = {name: _table(name, entry) for name, entry in _DATA["tables"].items()}

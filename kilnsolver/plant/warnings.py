@@ -1,0 +1,128 @@
+"""What is allowed in a plant but probably not meant."""
+
+import re
+from collections.abc import Iterator
+from datetime import timedelta
+
+from kilnsolver.plant.model import Piece, Plant
+from kilnsolver.plant.netting import net
+from kilnsolver.plant.spelling import Speller, counted, quoted, some
+
+_SMALLEST_PIECE_MM = 30
+_SMALLEST_FIXTURE_MM = 200
+_FIXTURE = re.compile(r"toilet|bowl|\bwc\b|basin|bidet|urinal|inodoro|taza|lavabo|lavatorio|urinario", re.I)
+_KG_PER_LITRE = (0.005, 4.0)
+"""Of a piece's bounding box. Solid china has about 2.4, a hollow bowl about 0.25."""
+_FAR = timedelta(days=2 * 365)
+_FITS_TRIED = 2_000_000
+
+
+def plant_warnings(plant: Plant) -> list[str]:
+    """The warnings that are cheap enough for every command."""
+    return [
+        *_nothing_to_do(plant),
+        *_sizes(plant),
+        *_unloadable(plant),
+        *_loose_ends(plant),
+        *_colours(plant),
+    ]
+
+
+def order_warnings(plant: Plant) -> list[str]:
+    """The order lines that stock and pending pieces cannot complete, even with no other order served."""
+    stuck = {piece.piece for pieces in _obstacles(plant).values() for piece in pieces}
+    supply = plant.stock | {p.piece: p.stock + p.pending for p in plant.pieces if p.piece not in stuck}
+    never, not_yet = [], []
+    for line in plant.lines.values():
+        missing = net(plant, {line.item: line.quantity}, supply).missing
+        if hopeless := [item for item in missing if item in stuck or item not in plant.piece_by_code]:
+            never.append(f"{line.order} (needs {hopeless[0]})")
+        elif missing:
+            item, count = next(iter(missing.items()))
+            not_yet.append(f"{line.order} (lacks {count:,} of {item})")
+    causes = (
+        (never, "can never be completed, for want of a part that cannot be fired"),
+        (not_yet, "cannot be completed from the stock and the pending pieces"),
+    )
+    return [f"{counted(len(lines), 'order line')} {cause}: {some(lines)}" for lines, cause in causes if lines]
+
+
+def _nothing_to_do(plant: Plant) -> Iterator[str]:
+    if not any(line.quantity for line in plant.orders):
+        yield "there are no orders, so plans only fill the kiln"
+    if not any(piece.pending for piece in plant.pieces):
+        yield "nothing is pending, so the kiln stays empty"
+
+
+def _sizes(plant: Plant) -> Iterator[str]:
+    small, odd = [], []
+    for piece in plant.pieces:
+        width, depth, height = piece.box
+        longest = max(width, depth, height)
+        fixture = longest < _SMALLEST_FIXTURE_MM and _FIXTURE.search(f"{piece.piece} {piece.name}")
+        if fixture or longest < _SMALLEST_PIECE_MM:
+            small.append(f"{piece.piece} ({width} x {depth} x {height} mm)")
+        elif not _KG_PER_LITRE[0] <= piece.weight_kg * 1e6 / (width * depth * height) <= _KG_PER_LITRE[1]:
+            odd.append(f"{piece.piece} ({piece.weight_kg:g} kg in {width} x {depth} x {height} mm)")
+    if small:
+        yield f"too small for sanitary ware, so check the unit of length: {some(small)}"
+    if odd:
+        yield f"the weight does not suit the size, so check the units: {some(odd)}"
+
+
+def _unloadable(plant: Plant) -> Iterator[str]:
+    for cause, pieces in _obstacles(plant).items():
+        if pieces:
+            yield f"never loaded, because it {cause}: {some([piece.piece for piece in pieces])}"
+
+
+def _obstacles(plant: Plant) -> dict[str, list[Piece]]:
+    """The pieces that no firing can take, by cause."""
+    cars = [group for group in plant.cars if group.count]
+    in_use = {group.car_type for group in cars}
+    rooms = sorted({row.box for row in plant.compartments if row.car_type in in_use}, key=sum, reverse=True)
+    heaviest = max(group.max_grams for group in cars)
+    largest = max(kiln.max_mm3 for kiln in plant.kilns)
+    lengths = {firing.hours for firing in plant.firings}
+    shapes = {(piece.box, piece.upright): piece for piece in plant.pieces}
+    homeless, tries = set(), _FITS_TRIED
+    for shape, piece in shapes.items():
+        first = next((place for place, room in enumerate(rooms) if piece.fits(room)), len(rooms))
+        if first == len(rooms):
+            homeless.add(shape)
+        if (tries := tries - first) < 0:
+            break  # Thousands of different compartments must not hold up reading for a warning's sake.
+    timed = plant.pieces if lengths and None not in lengths else ()
+    return {
+        "fits no compartment": [p for p in plant.pieces if homeless and (p.box, p.upright) in homeless],
+        "is heavier than any car may carry": [p for p in plant.pieces if p.grams > heaviest],
+        "is larger than the kiln's volume": [p for p in plant.pieces if p.mm3 > largest],
+        "suits no firing's hours": [p for p in timed if not any(p.stands(h) for h in lengths if h)],
+    }
+
+
+def _loose_ends(plant: Plant) -> Iterator[str]:
+    parents = {line.parent for line in plant.bom}
+    if bare := [row.item for row in plant.assemblies if row.item not in parents]:
+        yield f"no parts in the bill of materials, so only stock can ship: {some(bare)}"
+    used = {group.car_type for group in plant.cars}
+    if spare := dict.fromkeys(row.car_type for row in plant.compartments if row.car_type not in used):
+        yield f"no kiln has cars of this type, so its compartments are not used: {some(spare)}"
+    if plant.firings:
+        day = min(firing.start for firing in plant.firings).date()
+        if far := [f"{line.order} ({line.due})" for line in plant.orders if abs(line.due - day) > _FAR]:
+            yield f"due more than two years from the first firing, so check the date: {some(far)}"
+
+
+def _colours(plant: Plant) -> Iterator[str]:
+    named = {colour for row in plant.colour_conflicts for colour in (row.colour_a, row.colour_b)}
+    if not named:
+        return
+    painted = {piece.colour for piece in plant.pieces} - {""}
+    if unused := sorted(named - painted):
+        hint = Speller(painted - named).hint(unused[0])
+        yield f"the colour conflicts name a colour that no piece has: {some(unused)}{hint}"
+    speller = Speller(named & painted)
+    for colour in sorted(painted - named)[:100]:
+        if hint := speller.hint(colour):
+            yield f"the colour {quoted(colour)} is in no conflict{hint}"
