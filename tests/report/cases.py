@@ -1,7 +1,6 @@
 """Feasible plans made without the search, so that the reports meet poor plans as well as good ones."""
 
 from collections import Counter
-from pathlib import Path
 
 from hypothesis import strategies as st
 
@@ -13,9 +12,9 @@ from kilnsolver.plan.model import Placement, Restrictions
 from kilnsolver.plan.score import hours_of, score_of
 from kilnsolver.plant.layout import layout_of
 from kilnsolver.report.baseline import earliest_due_date
+from tests.harness import EXAMPLES
 from tests.strategies import small_plants
 
-EXAMPLES = Path(__file__).parents[3] / "examples"
 TINY_BEST = [(1, "A", "BOWL"), (1, "B", "TANK"), (1, "C", "LID"), (2, "A", "BOWL"), (2, "B", "BASIN")]
 
 
