@@ -1,7 +1,6 @@
 """Each operator's published behaviour."""
 
 from collections import Counter
-from pathlib import Path
 
 import numpy as np
 import pytest
@@ -17,6 +16,7 @@ from kilnsolver.search.paper.memetic import PaperMemetic
 from kilnsolver.search.paper.operators import cross, roulette
 from kilnsolver.search.paper.parameters import PaperParameters
 from kilnsolver.search.setup import Setup, prepare
+from tests.harness import EXAMPLES
 
 both = pytest.mark.parametrize("kind", [PaperMemetic, PaperGenetic])
 
@@ -28,7 +28,7 @@ def rng():
 
 @pytest.fixture(scope="module")
 def workshop():
-    plant = load_plant(Path(__file__).parents[3] / "examples" / "workshop")
+    plant = load_plant(EXAMPLES / "workshop")
     return prepare(plant, plant.firings[0], Options(objective="paper", time_limit=0.2))
 
 

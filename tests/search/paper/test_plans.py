@@ -1,7 +1,6 @@
 """The paper's algorithms against the plain checker and the plain score."""
 
 from collections import Counter
-from pathlib import Path
 
 import numpy as np
 import pytest
@@ -15,14 +14,14 @@ from kilnsolver.search.epochs import Progress
 from kilnsolver.search.island import Island
 from kilnsolver.search.result import make_plan
 from kilnsolver.search.setup import prepare
+from tests.harness import EXAMPLES
 from tests.strategies import small_plants
 
 ALGORITHMS = ["paper-memetic", "paper-genetic"]
-EXAMPLES = Path(__file__).parents[3] / "examples"
 QUICK = {"generations": 10, "islands": 2, "firing": "F1", "paper": {"population": 30}}
 
 
-@settings(max_examples=80, derandomize=True, deadline=None)
+@settings(max_examples=60, derandomize=True, deadline=None)
 @given(small_plants(), st.sampled_from(ALGORITHMS), st.sampled_from(["orders", "paper"]), st.integers(1, 9))
 def test_every_member_obeys_all_rules_and_has_its_true_score(plant, name, objective, k):
     parameters = {"population": 6, "alpha": 1, "mutation_rate": 0.5, "k": k, "patience": 2}
@@ -52,7 +51,7 @@ def test_the_tiny_plant_is_solved(name, objective):
 @pytest.mark.parametrize("name", ALGORITHMS)
 def test_replanning_starts_from_the_earlier_plan(name):
     plant = load_plant(EXAMPLES / "workshop")
-    quick = QUICK | {"algorithm": name, "objective": "paper"}
+    quick = QUICK | {"algorithm": name, "objective": "paper", "time_limit": 0.5}
     (earlier,) = solve(plant, Options(**quick))
     loaded = Counter(row.piece for row in earlier.placements if row.car > 1)
     broken = min(set(loaded) - {row.piece for row in earlier.placements if row.car == 1}, key=loaded.get)

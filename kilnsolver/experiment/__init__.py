@@ -1,0 +1,1 @@
+"""Experiments on random order lists: the comparison and the calibration of the paper's section 5."""
