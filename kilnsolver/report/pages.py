@@ -8,7 +8,7 @@ from typing import Any
 
 from markupsafe import Markup
 
-from kilnsolver.plan.model import Plan
+from kilnsolver.plan.model import Sample
 from kilnsolver.report import sentences, tables
 from kilnsolver.report.cars import loaded_cars
 from kilnsolver.report.chart import line_chart
@@ -20,6 +20,7 @@ from kilnsolver.report.words import Words
 
 
 def firing_page(report: FiringReport, stem: str, overview: str, say: Words) -> bytes:
+    search = report.plan.search
     return _render(
         "firing.html",
         say,
@@ -30,7 +31,7 @@ def firing_page(report: FiringReport, stem: str, overview: str, say: Words) -> b
         overview=overview,
         cars=loaded_cars(report),
         kinds=Counter(entry.reasons[0].kind for entry in report.waiting).most_common(),
-        chart=_progress(report.plan, say),
+        chart=progress_chart(search.history if search else (), report.plan.bound, say),
     )
 
 
@@ -70,11 +71,11 @@ def _writer(style: Style, say: Words) -> Callable[[Any], str]:
     return cache(lambda value: f'<td class="{style}">{"" if value is None else escape(show(value))}</td>')
 
 
-def _progress(plan: Plan, say: Words) -> Markup:
-    history = plan.search.history if plan.search else ()
+def progress_chart(history: Sequence[Sample], bound: float | None, say: Words) -> Markup:
+    """Each island's best score against the bound."""
     series: dict[str, list[tuple[float, float]]] = {}
     for sample in history:
         for island, score in enumerate(sample.scores, 1):
             series.setdefault(say("search.island", number=island), []).append((sample.seconds, score))
-    bound = None if plan.bound is None else (f"{say('column.bound')} {say.number(plan.bound, 6)}", plan.bound)
-    return line_chart(series, say("search.seconds"), say("column.score"), bound, say)
+    rule = None if bound is None else (f"{say('column.bound')} {say.number(bound, 6)}", bound)
+    return line_chart(series, say("search.seconds"), say("column.score"), rule, say)

@@ -3,15 +3,35 @@ for (const button of document.querySelectorAll("[data-print]")) {
   button.hidden = false;
   button.addEventListener("click", () => print());
 }
+if (location.hash === "#print") {
+  history.replaceState(null, "", location.pathname);
+  print();
+}
 
 for (const box of document.querySelectorAll("[data-find]")) {
-  const entries = [...document.getElementById(box.dataset.find).querySelectorAll("tbody tr, .car")];
+  const section = document.getElementById(box.dataset.find);
+  const entries = [...section.querySelectorAll("tbody tr, .car")];
+  const more = section.querySelector("[data-more]");
+  let most = more ? Number(more.dataset.more) : Infinity;
   let texts;
-  box.hidden = false;
-  box.addEventListener("input", () => {
-    texts ??= entries.map((entry) => entry.textContent.toLowerCase());
+
+  const show = () => {
     const wanted = box.value.trim().toLowerCase();
-    // A class that only the screen obeys: a forgotten filter must not drop a car from the printed sheets.
-    entries.forEach((entry, index) => entry.classList.toggle("unmatched", !texts[index].includes(wanted)));
+    if (wanted) texts ??= entries.map((entry) => entry.textContent.toLowerCase());
+    let matches = 0;
+    entries.forEach((entry, index) => {
+      const shown = (!wanted || texts[index].includes(wanted)) && ++matches <= most;
+      // A class that only the screen obeys: a forgotten filter must not drop a car from the printed sheets.
+      entry.classList.toggle("unmatched", !shown);
+    });
+    if (more) more.hidden = matches <= most;
+  };
+
+  box.hidden = false;
+  box.addEventListener("input", show);
+  more?.addEventListener("click", () => {
+    most = Infinity;
+    show();
   });
+  show();
 }
