@@ -17,7 +17,7 @@ _NUMERAL = re.compile(r"0*(\d+?)(?:[.,]0+)?")
 
 
 def _folded(code: str) -> str:
-    return " ".join(unicodedata.normalize("NFKC", code).casefold().split())
+    return " ".join(unicodedata.normalize("NFKC", code).casefold().split()).rstrip(".") or code
 
 
 def _as_number(code: str) -> str:
@@ -95,7 +95,7 @@ def match_codes(tables: Mapping[str, Table]) -> None:
     colours = [("pieces", "colour"), ("colour_conflicts", "colour_a"), ("colour_conflicts", "colour_b")]
     usual = _usual_spellings(
         [*column(*colours[0]), *(cell for home in colours[1:] for cell in dict.fromkeys(column(*home)))],
-        key=lambda colour: _without_accents(_as_number(_folded(colour).rstrip("."))),
+        key=lambda colour: _without_accents(_as_number(_folded(colour))),
     )
     for table, name in colours:
         if table in tables:
@@ -117,10 +117,10 @@ def _without_accents(text: str) -> str:
 
 
 def _split_names(table: Table | None, name: str) -> None:
-    """Where every code of a table is written "[CODE] Name"."""
-    cells = table.cells.get(name, []) if table else []
+    """Where a table has no names, and every code is written "[CODE] Name"."""
+    cells = table.cells.get(name, []) if table and "name" not in table.cells else []
     if table and cells and all(cell and (parts := _BRACKETED.fullmatch(cell)) and parts[2] for cell in cells):
-        table.cells.setdefault("name", [cell.partition("]")[2].strip() for cell in cells])
+        table.cells["name"] = [cell.partition("]")[2].strip() for cell in cells]
         _rewrite(table, name, {cell: _code_in(cell) for cell in cells})
 
 

@@ -39,17 +39,20 @@ def table_of(
         needed = ", ".join(field.name for field in kind.clean_fields if field.required)
         mapping = advice(f"{kind.name}.columns", f'lines such as {next(iter(kind.fields))} = "its header"')
         log.error(
-            f"{sheet.place}: no header in the first {HEADER_ROWS} rows; {kind.name} needs the columns {needed}."
-            f" If they have other names, {mapping}"
+            f"{sheet.place}: no header in the first {HEADER_ROWS} rows; {kind.name} needs the columns"
+            f" {needed}. If they have other names, {mapping}"
         )
         return None
     rows = sheet.rows[header.body :]
     body = list(zip_longest(*rows, fillvalue=""))
     body += [("",) * len(rows)] * (len(header.headings) - len(body))
 
+    named = candidates(header.headings, kind, settings) if kind.name == "orders" else []
+    item_columns = [column for _, name, column in named if name == "item"]
+
     def suspect(field: Field, column: Column) -> bool:
         """An order's "Item" may be its line number, and its "Product" a description."""
-        if (kind.name, field.name) != ("orders", "item"):
+        if field.name != "item" or len(item_columns) < 2:
             return False
         cells = [cell for cell in _tidied(body[column.position][:_SAMPLE]) if cell != ""]
         return 2 * sum(map(is_item, cells)) <= len(cells)

@@ -33,8 +33,11 @@ class Conventions:
             yield proven(map(numbers.readings, texts))
             yield {table.settings.decimal} if table.settings.decimal else set()
             yield self._marks(table)
-            # SAP writes 4 as 4,000 or 4.000, whatever the plant's other files do.
-            if len(texts) < 2 or not all(map(_THREE_ZEROS.fullmatch, texts)):
+            if len(texts) > 1 and all(map(_THREE_ZEROS.fullmatch, texts)):
+                # SAP writes 4 as 4,000 or 4.000, so other files cannot make thousands of a whole column.
+                marks = set().union(*map(self._marks, self._tables))
+                yield marks if marks == {text[-4] for text in texts} else set()
+            else:
                 # A file with another separator was saved under other regional settings.
                 kin = (other for other in self._tables if other.sheet.separator == table.sheet.separator)
                 yield set().union(*map(self._marks, kin))

@@ -1,6 +1,5 @@
 """What an ERP's export holds beyond the clean form: statuses, deliveries, batch sizes and levels."""
 
-import re
 from collections import Counter
 from collections.abc import Collection
 from datetime import datetime, time
@@ -8,6 +7,7 @@ from typing import Any
 
 from kilnsolver.files.codes import Codes
 from kilnsolver.files.dates import time_of
+from kilnsolver.files.levels import read_levels
 from kilnsolver.files.mapping import advice
 from kilnsolver.files.sheet import text_of
 from kilnsolver.files.table import Table
@@ -45,6 +45,8 @@ def leave_out(table: Table, ignored_items: Collection[str]) -> None:
             reasons = dict.fromkeys(done, "delivered in full") | reasons
             table.cells[name] = [""] * len(cells)
     _drop(table, reasons)
+    if {"quantity", "delivered", "open_quantity"} <= table.cells.keys():
+        del table.cells["open_quantity"], table.columns["open_quantity"]
     _merge(table, "due", "other_due", overrides=False)
     _merge(table, "parent", "variant", overrides=True)
     if odd := [
@@ -56,11 +58,12 @@ def leave_out(table: Table, ignored_items: Collection[str]) -> None:
 def adjust(table: Table) -> None:
     """Folds the columns that are not in the clean form into those that are. Runs on values."""
     if table.kind.name == "orders":
+        _check_schedule_lines(table)
         _subtract_deliveries(table)
     elif table.kind.name == "bom":
         _divide_batches(table)
-        if "parent" not in table.cells and {"level", "child", "quantity"} <= table.cells.keys():
-            _parents_from_levels(table)
+        if {"level", "child", "quantity"} <= table.cells.keys():
+            read_levels(table)
     elif {"start", "start_time"} <= table.cells.keys():
         _add_times(table)
 
@@ -120,6 +123,16 @@ def _merge(table: Table, name: str, extra: str, overrides: bool) -> None:
         table.cells[name] = [best if best != "" else second for best, second in pairs]
 
 
+def _check_schedule_lines(table: Table) -> None:
+    """SAP lists a line once for each delivery date, and may repeat the whole quantity each time."""
+    columns = (table.cells.get(name, []) for name in ("order", "line", "item", "quantity"))
+    lines = Counter(zip(*columns, strict=False))
+    if repeated := [f"{order} line {line}" for (order, line, *_), n in lines.items() if n > 1 and line]:
+        table.warn(
+            "line", f"listed more than once with one quantity, and counted each time: {some(repeated)}"
+        )
+
+
 def _subtract_deliveries(table: Table) -> None:
     cells = table.cells
     if "quantity" in cells and "delivered" in cells:
@@ -157,52 +170,6 @@ def _divide_batches(table: Table) -> None:
                     index, "quantity", f"{quantity} for {base} of the parent is not a whole number each"
                 )
             quantities[index] = quantity // base if base and not quantity % base else None
-
-
-def _parents_from_levels(table: Table) -> None:
-    """An exploded bill: each row is a part of the nearest row above it with a lower level."""
-    path: list[tuple[int, int]] = []
-    items, totals = table.cells["child"], list(table.cells["quantity"])
-    parents: list[str | None] = [None] * len(items)
-    first_seen: dict[str, int] = {}
-    surplus = []
-    for index, text in enumerate(table.cells["level"]):
-        # SAP writes level 1 as ".1", which Excel turns into 0.1.
-        if not (digits := re.fullmatch(r"(?:0?[.,]|[.\s]*)(\d{1,3})", text)):
-            table.error(index, "level", f"{quoted(text)} is not a level")
-            continue
-        level = int(digits[1])
-        path = [step for step in path if step[0] < level]
-        if path:
-            above = path[-1][1]
-            parents[index] = items[above]
-            _per_parent(table, index, totals[above])
-        elif level:
-            table.error(
-                index, "level", "has no parent: add a row above it with level 0 and the product's code"
-            )
-        # A subassembly is exploded again wherever it is used.
-        if not path or first_seen.setdefault(items[path[-1][1]], path[-1][1]) != path[-1][1]:
-            surplus.append(index)
-        path.append((level, index))
-    table.cells["parent"] = parents
-    table.columns["parent"] = table.columns["level"]
-    table.drop(surplus)
-
-
-def _per_parent(table: Table, index: int, parent_total: int | None) -> None:
-    quantity, meaning = table.cells["quantity"][index], table.settings.quantities
-    if not quantity or parent_total in (None, 1) or meaning == "per parent":
-        return
-    if meaning == "cumulative" and parent_total and not quantity % parent_total:
-        table.cells["quantity"][index] //= parent_total
-    elif meaning == "cumulative":
-        table.error(
-            index, "quantity", f"{quantity} for {parent_total} of the parent is not a whole number each"
-        )
-    else:
-        setting = advice("bom", 'quantities = "per parent" or quantities = "cumulative"')
-        table.error(index, "quantity", f"can be for one of its parent or for all {parent_total}; {setting}")
 
 
 def _add_times(table: Table) -> None:

@@ -62,10 +62,9 @@ def find_header(sheet: Sheet, kind: TableKind, settings: TableSettings) -> Heade
     if template := _erpnext_template(sheet):
         return template
     best, most = None, (0, 0)
-    required = sum(field.required for field in kind.fields.values())
     above: list[str] = []
     for index, row in enumerate(sheet.rows[: 1 if sheet.is_json else HEADER_ROWS]):
-        if best and most[0] == required and most[1] > 1 and index > best.row + 1:
+        if best and most[0] == kind.columns_needed and most[1] > 1 and index > best.row + 1:
             break
         own = _texts(row)
         # In a header of two rows, a name may stand in either.
@@ -108,6 +107,11 @@ def assign(
         if name not in columns and column.position not in taken:
             columns[name] = column
             taken.add(column.position)
+    parent = columns.get("parent")
+    # In an exploded bill the levels give the parents, and "Item" is the part or its line number.
+    is_exploded = parent and parent.rank > CLEAN and "level" in columns
+    if parent and is_exploded and ("child" not in columns or key_of(parent.heading) == "item"):
+        columns.setdefault("child", columns.pop("parent"))
     return {name: columns[name] for name in kind.fields if name in columns}
 
 
@@ -150,7 +154,7 @@ def _texts(row: Sequence[Cell]) -> list[str]:
 @lru_cache(maxsize=1024)
 def _parse(text: str) -> _Heading:
     name, of_line = text, False
-    prefix, *rest = re.split(r"[/.]", text, maxsplit=1)
+    prefix, *rest = re.split(r"[/.:]", text, maxsplit=1)
     if rest and rest[0] and key_of(prefix) in WORDS["line_prefixes"]:
         name, of_line = rest[0], True
     parts = _REMARK.fullmatch(name)

@@ -168,5 +168,7 @@ class _Builder:
             self.tables[table_name] = table
         table = self.tables[table_name]
         table.rows.append(number)
-        for name, (_, cell) in cells.items():
+        for name, (position, cell) in cells.items():
+            if position != table.columns[name].position:
+                table.moved[number, name] = table.columns[name]._replace(position=position)
             table.cells[name].append(cell)

@@ -2,7 +2,7 @@
 
 import tomllib
 from pathlib import Path
-from typing import Any, Literal, TypeVar
+from typing import Any, Literal, TypeVar, cast
 
 from pydantic import BaseModel, ConfigDict, ValidationError, field_validator
 
@@ -96,7 +96,7 @@ def _entries(path: Path) -> dict[str, Any]:
 
 def _validate(model: type[_Model], entries: Any, place: str, problems: list[str]) -> _Model:
     if entries == {}:
-        return model.model_construct()
+        return cast(_Model, model.model_construct())
     known = {*model.model_fields, *(KINDS if model is Settings else ())} - {"tables"}
     for name in entries if isinstance(entries, dict) else ():
         if name not in known:
@@ -105,7 +105,7 @@ def _validate(model: type[_Model], entries: Any, place: str, problems: list[str]
         return model.model_validate(entries)
     except ValidationError as error:
         problems += InputError.from_validation(error, place).messages
-        return model.model_construct()
+        return cast(_Model, model.model_construct())
 
 
 def _unknown_columns(table: str, settings: TableSettings) -> list[str]:

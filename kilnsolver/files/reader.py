@@ -5,6 +5,7 @@ from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import cache
+from itertools import repeat
 from pathlib import Path
 from typing import Any
 
@@ -96,7 +97,7 @@ def _read(path: Path, settings: Settings) -> Reading:
         exports.check_bills(tables["bom"])
     columns = _columns(tables, unreadable)
     _validate(columns, tables, log)
-    plant = Plant.model_construct(None, **{name: _rows(name, columns) for name in TABLES})
+    plant = Plant.of_checked({name: _rows(name, columns) for name in TABLES})
     accounts = [_account(table) for table in tables.values()]
     return Reading(plant, [*dict.fromkeys(log.warnings), *plant_warnings(plant)], accounts, log.ignored)
 
@@ -158,12 +159,13 @@ def _validate(columns: Columns, tables: Mapping[str, Table], log: Log) -> None:
 def _rows(table: str, columns: Columns) -> tuple[Row, ...]:
     names = tuple(TABLES[table].model_fields)
     rows = zip(*(columns[table, name] for name in names), strict=True)
-    return _row_maker(table).validate_python(dict(zip(names, row, strict=False)) for row in rows)
+    return _row_maker(table).validate_python(map(dict, map(zip, repeat(names), rows)))
 
 
 @cache
 def _row_maker(table: str) -> TypeAdapter[tuple[Row, ...]]:
-    return TypeAdapter(Plant.model_fields[table].annotation)
+    rows: Any = Plant.model_fields[table].annotation
+    return TypeAdapter(rows)
 
 
 def _account(table: Table) -> TableAccount:

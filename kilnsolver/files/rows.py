@@ -12,31 +12,30 @@ from kilnsolver.files.vocabulary import UNITS, WORDS, key_of, words_of
 _RULE = re.compile(r"[-=_+|`~\s]*")
 _GROUP = re.compile(r".+ \(\d+\)")
 """Odoo's heading over a group of rows, with their number."""
+_ODD_START = re.compile(r"[-=_+|`~]|sub ?-?total", re.IGNORECASE)
 _QUANTITIES = ("quantity", "open_quantity")
 
 
 def keep_data_rows(table: Table) -> None:
-    """Only a row with a gap, the last row, or a copy of the header can be anything but data."""
     if not table.rows or not table.cells:
-        return None
-    suspects = {len(table.rows) - 1}
-    for name, cells in table.cells.items():
-        heading = table.columns[name].heading
-        if table.kind.fields[name].required and ("" in cells or heading in cells):
-            suspects.update(index for index, cell in enumerate(cells) if cell in ("", heading))
+        return
+    suspects = _suspects(table)
     empty = {i for i in suspects if all(_is_rule(cells[i]) for cells in table.cells.values())}
     last = next((i for i in reversed(range(len(table.rows))) if i not in empty), None)
     if last is None:
-        return table.drop(empty)
+        table.drop(empty)
+        return
     footer = _footer(table, last, empty)
     last = next((i for i in reversed(range(last + 1)) if i not in empty and i not in footer), 0)
     others = sorted((suspects | {last}) - empty - set(footer))
-    skipped = [i for i in others if _is_heading(table, i) or _is_total(table, i, is_last=i == last)]
+    skipped = [i for i in others if _is_heading(table, i) or _is_total(table, i)]
+    if last not in skipped and _is_closing_sum(table, last, set(skipped)):
+        skipped.append(last)
     if skipped:
         table.notes.append(f"skipped totals and headings: {table.numbers(skipped)}")
     if footer:
         table.warn("", f"skipped the remarks below the table: {table.numbers(footer)}")
-    return table.drop([*empty, *skipped, *footer])
+    table.drop([*empty, *skipped, *footer])
 
 
 def fill_continuations(table: Table) -> list[bool]:
@@ -44,7 +43,10 @@ def fill_continuations(table: Table) -> list[bool]:
     fields = table.kind.fields
     key = next(iter(fields))
     continues = [False] * len(table.rows)
-    if not table.kind.continued or "" not in table.cells.get(key, ()):
+    if not table.kind.continued or key not in table.cells:
+        return continues
+    _carry_statuses(table, table.cells[key])
+    if "" not in table.cells[key]:
         return continues
     heads = {
         n: table.cells[n] for n, column in table.columns.items() if fields[n].carried and not column.of_line
@@ -68,7 +70,7 @@ def fill_continuations(table: Table) -> list[bool]:
 
 
 def drop_lineless(table: Table, continues: list[bool]) -> None:
-    """Drops the rows that hold an order or a parent but no line: notes, sections, and heads on their own row."""
+    """Drops the rows with an order or a parent but no line: notes, sections, heads on a row of their own."""
     leaf = table.cells.get("item" if table.kind.name == "orders" else "child", [])
     if "" not in leaf:
         return
@@ -83,6 +85,31 @@ def drop_lineless(table: Table, continues: list[bool]) -> None:
     if lineless:
         table.notes.append(f"skipped for having no item and no quantity: {table.numbers(lineless)}")
         table.drop(lineless)
+
+
+def _suspects(table: Table) -> set[int]:
+    """The few rows that can be anything but data: the last, those with a gap, and copies of the header."""
+    suspects = {len(table.rows) - 1}
+    for name, cells in table.cells.items():
+        if table.kind.fields[name].required:
+            heading = table.columns[name].heading
+            if table.kind.columns_needed == 1:
+                # With one required column, a subtotal or a ruled line leaves no gap.
+                suspects.update(i for i, cell in enumerate(cells) if _ODD_START.match(str(cell)))
+            if "" in cells or heading in cells:
+                suspects.update(i for i, cell in enumerate(cells) if cell in ("", heading))
+    return suspects
+
+
+def _carry_statuses(table: Table, keys: list[Any]) -> None:
+    """An order may repeat its number on each line, but give its status only on the first."""
+    for name, column in table.columns.items():
+        field, cells = table.kind.fields[name], table.cells[name]
+        if field.kind == "status" and field.carried and not column.of_line:
+            first: dict[Any, Any] = {}
+            for index, key in enumerate(keys):
+                if key != "" and first.setdefault(key, cells[index]) != "" and cells[index] == "":
+                    cells[index] = first[key]
 
 
 def _is_export(table: Table) -> bool:
@@ -121,20 +148,32 @@ def _is_heading(table: Table, index: int) -> bool:
     return _is_export(table) and _GROUP.fullmatch(first) is not None and _lacks_its_code(table, index)
 
 
-def _is_total(table: Table, index: int, is_last: bool) -> bool:
-    fields = table.kind.fields
+def _is_total(table: Table, index: int) -> bool:
+    """Whether the row is labelled as a total, and cannot be data."""
     label = next(iter(_whole_row(table, index)), "")
-    exact = key_of(label) in WORDS["total"] or not label.strip("*")
-    words = words_of(label) if " " in label else []
-    labelled = exact or not WORDS["total"].isdisjoint(words[:1] + words[-1:])
-    named = {name: cells[index] for name, cells in table.cells.items() if fields[name].kind not in UNITS}
-    if not labelled:
-        return is_last and all(cell == "" for cell in named.values()) and _adds_up(table, index)
-    if _lacks_its_code(table, index):
+    if not _says_total(label):
+        return False
+    if _lacks_its_code(table, index) or key_of(label) == "subtotal":
         return True
-    has_gap = any(cells[index] == "" for name, cells in table.cells.items() if fields[name].required)
-    alone = all(cell in ("", label) for cell in named.values())
-    return alone and index > 0 and (has_gap or (is_last and _adds_up(table, index)))
+    has_gap = any(cells[index] == "" for n, cells in table.cells.items() if table.kind.fields[n].required)
+    return has_gap and key_of(label) in WORDS["total"] and _words_in(table, index) <= {label}
+
+
+def _is_closing_sum(table: Table, last: int, skipped: set[int]) -> bool:
+    """A last row that could be data is a total only if it adds up: a piece may be called Total."""
+    words = _words_in(table, last)
+    return last > 0 and len(words) <= 1 and all(map(_says_total, words)) and _adds_up(table, last, skipped)
+
+
+def _says_total(label: str) -> bool:
+    words = words_of(label) if " " in label else []
+    return not label.strip("*") or not WORDS["total"].isdisjoint([key_of(label), *words[:1], *words[-1:]])
+
+
+def _words_in(table: Table, index: int) -> set[str]:
+    """The row's filled cells, but for its numbers."""
+    numeric = {name for name, field in table.kind.fields.items() if field.kind in (*UNITS, "priority")}
+    return {text_of(cells[index]) for name, cells in table.cells.items() if name not in numeric} - {""}
 
 
 def _lacks_its_code(table: Table, index: int) -> bool:
@@ -143,13 +182,13 @@ def _lacks_its_code(table: Table, index: int) -> bool:
     return codes[-1] in table.cells and table.cells[codes[-1]][index] == ""
 
 
-def _adds_up(table: Table, index: int) -> bool:
+def _adds_up(table: Table, index: int, skipped: set[int]) -> bool:
     """Whether some number in the row is the sum of those above it, with either decimal mark."""
     for name, cells in table.cells.items():
         if table.kind.fields[name].kind in UNITS:
             numbers = {cell: readings(cell) for cell in set(cells[: index + 1])}
             for mark, total in numbers[cells[index]].values.items():
-                above = sum(numbers[cell].values.get(mark, 0) for cell in cells[:index])
+                above = sum(numbers[cells[i]].values.get(mark, 0) for i in range(index) if i not in skipped)
                 if isclose(above, total, rel_tol=1e-4):
                     return True
     return False

@@ -5,7 +5,7 @@ from datetime import date, time, timedelta
 from typing import Any
 
 from kilnsolver.errors import InputError
-from kilnsolver.files.limits import HEADER_ROWS, MAX_CELLS, MAX_COLUMNS
+from kilnsolver.files.limits import MAX_CELLS, MAX_COLUMNS
 from kilnsolver.plant.limits import MAX_ROWS
 
 Cell = str | float | bool | date | time | timedelta
@@ -38,7 +38,7 @@ def text_of(cell: Cell) -> str:
 
 
 def check_size(place: str, rows: int, columns: int) -> None:
-    if rows > MAX_ROWS + HEADER_ROWS:
+    if rows > 1 + MAX_ROWS:
         raise InputError(f"{place}: has more than {MAX_ROWS:,} rows, which is the limit")
     if columns > MAX_COLUMNS:
         raise InputError(f"{place}: has more than {MAX_COLUMNS:,} columns, which is the limit")

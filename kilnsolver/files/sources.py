@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, field
 from difflib import get_close_matches
-from functools import cache, partial
+from functools import partial
 from pathlib import Path
 
 from kilnsolver.errors import InputError
@@ -31,14 +31,24 @@ class Source:
 
     file: str
     sheet: str | None
-    load: Callable[[str | None], Sheet]
+    read: Callable[[str | None], Sheet]
     """Takes the encoding from the settings."""
     visible: bool = True
-    title: str = field(init=False)
+    _outcomes: dict[str | None, Sheet | InputError] = field(default_factory=dict)
 
-    def __post_init__(self) -> None:
-        self.load = cache(self.load)
-        self.title = Path(self.file).stem if self.sheet is None else self.sheet
+    @property
+    def title(self) -> str:
+        return Path(self.file).stem if self.sheet is None else self.sheet
+
+    def load(self, encoding: str | None) -> Sheet:
+        if encoding not in self._outcomes:
+            try:
+                self._outcomes[encoding] = self.read(encoding)
+            except InputError as error:
+                self._outcomes[encoding] = InputError(*error.messages)
+        if isinstance(outcome := self._outcomes[encoding], InputError):
+            raise outcome
+        return outcome
 
     def __str__(self) -> str:
         return self.file if self.sheet is None else f"{self.file}, sheet {self.sheet}"
@@ -53,9 +63,13 @@ def list_sources(path: Path, settings: Settings, log: Log) -> list[Source]:
             )
         return _kept(list(_sources_in(path, settings)), settings)
     files = _files(path, settings)
-    sources = []
+    sources: list[Source] = []
     for file in files:
-        if file.suffix.lower() in (*TEXT_SUFFIXES, *WORKBOOK_SUFFIXES):
+        # Plans may be written into the plant's folder, and their workbooks have sheets such as "Firings".
+        is_report = (
+            file.suffix == ".xlsx" and file.with_suffix(".html") in files and not table_named(file.stem)
+        )
+        if file.suffix.lower() in (*TEXT_SUFFIXES, *WORKBOOK_SUFFIXES) and not is_report:
             try:
                 sources += _sources_in(file, settings)
             except InputError as error:
@@ -84,14 +98,18 @@ def choose_sources(sources: list[Source], settings: Settings, log: Log) -> dict[
         for kind in KINDS.values():
             if kind.name not in chosen and (found := find(kind, spare, settings, log)) is not None:
                 if len(found) > 1:
-                    remedy = advice(kind.name, f"file = {quoted(found[0].file)}")
-                    log.error(
-                        f"two files for the table {kind.name}: {' and '.join(map(str, found))}; remove one, or {remedy}"
-                    )
+                    both = " and ".join(map(str, found))
+                    remedy = advice(kind.name, _setting_for(found[0]))
+                    log.error(f"two files for the table {kind.name}: {both}; remove one, or {remedy}")
                 chosen[kind.name] = found[0] if len(found) == 1 else None
                 spare = [source for source in spare if source not in found]
     _report_leftovers(chosen, spare, settings, log)
     return {name: chosen[name] for name in KINDS if name in chosen}
+
+
+def _setting_for(source: Source) -> str:
+    sheet = f" and sheet = {quoted(source.sheet)}" if source.sheet else ""
+    return f"file = {quoted(source.file)}{sheet}"
 
 
 def _files(folder: Path, settings: Settings) -> list[Path]:
@@ -145,7 +163,8 @@ def _fail(error: InputError, _: str | None) -> Sheet:
 
 
 def _only_plant(files: list[Path], settings: Settings) -> list[Source]:
-    plants, problems = [], []
+    plants = []
+    problems: list[str] = []
     for file in files:
         try:
             sources = list(_sources_in(file, settings))
@@ -171,7 +190,10 @@ def _resembles(title: str, kind: TableKind) -> bool:
     words = re.findall(r"\D+", " ".join(words_of(title)))
     words = " ".join(words).split()
     phrases = {"".join(words[i : i + n]) for n in (1, 2, 3) for i in range(len(words))}
-    return bool(phrases & kind.names or get_close_matches("".join(words), kind.names, n=1, cutoff=0.8))
+    return bool(
+        phrases & (kind.names | kind.loose_names)
+        or get_close_matches("".join(words), kind.names, n=1, cutoff=0.8)
+    )
 
 
 def _holds(source: Source, kind: TableKind, settings: Settings) -> bool:
@@ -190,9 +212,8 @@ def _as_mapped(kind: TableKind, spare: list[Source], settings: Settings, log: Lo
     if not found:
         wanted = table.sheet or table.file or ""
         hint = Speller([s.sheet or "" if table.sheet else s.file for s in spare]).hint(wanted)
-        log.error(
-            f"{MAPPING_FILE}, [{kind.name}]: there is no {'sheet' if table.sheet else 'file'} {quoted(wanted)}{hint}"
-        )
+        what = "sheet" if table.sheet else "file"
+        log.error(f"{MAPPING_FILE}, [{kind.name}]: there is no {what} {quoted(wanted)}{hint}")
     return _best_sheets(found, kind, settings)
 
 
@@ -227,12 +248,13 @@ def _best_sheets(sheets: list[Source], kind: TableKind, settings: Settings) -> l
 
 def _fitting(kind: TableKind, sources: list[Source], settings: Settings, log: Log) -> list[Source] | None:
     current = [s for s in sources if s.visible and WORDS["stale"].isdisjoint(words_of(s.title))]
+    # A bill of materials has a column of assemblies too.
+    fuller = [other for other in KINDS.values() if other.columns_needed > kind.columns_needed]
     found = [source for source in current if _holds(source, kind, settings)]
+    found = [source for source in found if not any(_holds(source, other, settings) for other in fuller)]
     if len(found) == 1:
-        line = f"sheet = {quoted(found[0].sheet)}" if found[0].sheet else f"file = {quoted(found[0].file)}"
-        log.warnings.append(
-            f"{found[0]}: taken for the table {kind.name}; to confirm that, {advice(kind.name, line)}"
-        )
+        remedy = advice(kind.name, _setting_for(found[0]))
+        log.warnings.append(f"{found[0]}: taken for the table {kind.name}; to confirm that, {remedy}")
     return found or None
 
 

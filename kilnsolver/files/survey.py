@@ -5,7 +5,7 @@ a far corner would end the process. The other is which cells hold an error inste
 """
 
 import re
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from html import unescape
 from pathlib import PurePosixPath
 from xml.etree import ElementTree
@@ -20,6 +20,7 @@ Errors = dict[tuple[int, int], str]
 UNSAVED_FORMULA = "#FORMULA!"
 
 _CHUNK = 1 << 20
+_TAIL = 2_000
 _LONGEST_ROW = 20 * _CHUNK
 
 _FILLED = rb"""["'][^>]*(?<!/)>(?!</)"""
@@ -52,7 +53,9 @@ def survey_xlsx(archive: ZipFile, part: str, place: str) -> Errors:
     errors: Errors = {}
     rows = columns = unnumbered = 0
     for chunk in _chunks(archive, part, b"row>", place):
-        if cells := _CELL.findall(chunk):
+        # Most chunks have no cell outside the extent so far but for their later rows: their end tells all.
+        is_tame = columns and not _beyond(columns, rows).search(chunk)
+        if cells := (is_tame and _CELL.findall(chunk, len(chunk) - _TAIL)) or _CELL.findall(chunk):
             letters, numbers = zip(*cells, strict=True)
             rows = max(rows, *map(int, set(numbers)))
             columns = max(columns, *map(_column_number, set(letters)))
@@ -66,6 +69,21 @@ def survey_xlsx(archive: ZipFile, part: str, place: str) -> Errors:
                     text = value.decode(errors="replace") or UNSAVED_FORMULA
                     errors[int(number) - 1, _column_number(letter) - 1] = text
     return errors
+
+
+def _beyond(columns: int, rows: int) -> re.Pattern[bytes]:
+    """Matches a cell to the right of these columns (or of Z), or in a row whose number has more digits."""
+    last, digits = ord("A") + min(columns, 26) - 1, len(str(rows))
+    return re.compile(rb""" r=["'](?![A-%c]?\d{1,%d}["'])""" % (last, digits))
+
+
+def check_declared_sizes(archive: ZipFile, surveyed: Collection[str]) -> None:
+    """Python stops at the size that a part declares, and notices the rest. Calamine would read on."""
+    for name in archive.namelist():
+        if name.lower().endswith((".xml", ".rels")) and name not in surveyed:
+            with archive.open(name) as stream:
+                while stream.read(_CHUNK):
+                    pass
 
 
 def survey_ods(archive: ZipFile, name: str) -> dict[str, Errors]:

@@ -28,13 +28,16 @@ class Table:
     """All the sheet's columns, with the rows that were left out: evidence of how it writes things."""
     notes: list[str] = field(default_factory=list)
     """For the account of how it was read."""
+    moved: dict[tuple[int, str], Column] = field(default_factory=dict)
+    """By row number and name, the cells that do not stand in their column's usual place."""
 
     def place(self, index: int | None = None, name: str = "") -> str:
-        parts = [self.sheet.place]
+        parts, column = [self.sheet.place], self.columns.get(name)
         if index is not None:
             parts.append(f"row {self.rows[index]}")
-        if name in self.columns:
-            parts.append(f"column {self.label(self.columns[name])}")
+            column = self.moved.get((self.rows[index], name), column)
+        if column:
+            parts.append(f"column {self.label(column)}")
         return ", ".join(parts)
 
     def label(self, column: Column) -> str:

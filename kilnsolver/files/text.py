@@ -26,8 +26,15 @@ _MARKS = {
 }
 _SEP_LINE = re.compile(r'"?sep=([^\r\n"])"?[,;\t]*(?:\r\n?|\n)', re.IGNORECASE)
 _STRAY = re.compile("[\udc80-\udcff]")
-# Western text has neither long runs of accented letters, nor signs and odd letters inside its words.
-_NOT_WESTERN = re.compile(r"[^\x00-\x7f\xa0…–—]{4}|[A-Za-z][‚ƒ„†‡ˆ‰‹›˜¡¢£¤¥¦§¨¬¯±¶¸¼½¾¿÷][a-z]|[a-z][ŒŽŸ]")  # noqa: RUF001
+_ACCENTED = re.compile("[\xc0-\xff]")
+_HIGH = r"[^\x00-\x7f\xa0\u2013\u2014\u2026]"
+_NOT_WESTERN = re.compile(
+    # Other scripts give long runs of odd characters, or whole words of them.
+    rf"{_HIGH}{{4}}|(?<![^\s,;]){_HIGH}{{2,3}}(?![^\s,;])|\u0192"
+    # The code pages of MS-DOS and the old Macintosh give signs where accented letters belong.
+    r"|[A-Za-z][\u201a\u201e\u2020\u2021\u02c6\u2030\u2039\u203a\u02dc\xa1-\xa8\xac\xaf\xb1\xb6\xb8\xbc-\xbf]+[a-z]"
+    r"|[a-z][\u0152\u017d\u0178]"
+)
 _INVISIBLE = {0: None, 0x1A: None, 0xAD: None, 0x200B: None, 0xFEFF: None, 0xA0: " ", 0x202F: " "}
 _COLUMN_NAMES = {name for kind in KINDS.values() for field in kind.fields.values() for name in field.ranks}
 _SAMPLE = 50_000
@@ -80,10 +87,12 @@ def read_text(content: bytes, name: str, encoding: str | None) -> Sheet:
         raise InputError(f"{name}: is a web page or XML, not a table; open it in Excel and save it as .xlsx")
     # Excel does not show this line, so the rows are numbered without it.
     stated = _SEP_LINE.match(text)
-    text = text[stated.end() if stated else 0 :].rstrip(",;\t\r\n \x1a")
+    text = text[stated.end() if stated else 0 :]
     separator = stated[1] if stated else _separator(text[:_SAMPLE])
+    text = text.rstrip(f"{separator}\r\n \x1a")
     if text.count(separator) > MAX_CELLS:
         raise InputError(f"{name}: has more than {MAX_CELLS:,} cells, which is the limit")
+    check_size(name, 1, max(map(len, _records(text[:_SAMPLE], separator)), default=0))
     rows = _split(text, separator, name)
     check_size(name, len(rows), max(map(len, rows), default=0))
     form = f"{encoding}, {_SEPARATORS.get(separator, separator)}"
@@ -92,7 +101,7 @@ def read_text(content: bytes, name: str, encoding: str | None) -> Sheet:
 
 def _count_lines(content: bytes) -> int:
     content = content.rstrip(b",;\t\r\n \0")
-    return max(content.count(b"\n"), content.count(b"\r"))
+    return 1 + max(content.count(b"\n"), content.count(b"\r"))
 
 
 def _not_utf8(content: bytes, name: str) -> Decoded:
@@ -102,7 +111,7 @@ def _not_utf8(content: bytes, name: str) -> Decoded:
     line = text.count("\n", 0, start) + 1
     high = len(text) - len(text.encode("ascii", errors="ignore"))
     stray = len(text) - len(text.encode("utf-8", errors="ignore").decode())
-    mostly_utf8 = 2 * stray < high
+    mostly_utf8 = 2 * stray < high or _ACCENTED.search(text) is not None
     try:
         if mostly_utf8:
             text = _STRAY.sub(lambda byte: bytes([ord(byte[0]) - 0xDC00]).decode("cp1252"), text)
@@ -134,8 +143,7 @@ def _separator(sample: str) -> str:
     """The one that brings out column names; failing that, the one that gives the most even rows."""
 
     def merit(separator: str) -> tuple[int, int, int]:
-        reader = csv.reader(io.StringIO(sample, newline=""), delimiter=separator, skipinitialspace=True)
-        rows = [row for row in islice(reader, HEADER_ROWS) if len(row) > 1]
+        rows = [row for row in islice(_records(sample, separator), HEADER_ROWS) if len(row) > 1]
         names = max((sum(key_of(c) in _COLUMN_NAMES for c in row[:100]) for row in rows[:25]), default=0)
         width, count = Counter(map(len, rows)).most_common(1)[0] if rows else (0, 0)
         return names, count, width
@@ -144,14 +152,16 @@ def _separator(sample: str) -> str:
     return max(present, key=merit) if len(present) > 1 else present[0]
 
 
-def _split(text: str, separator: str, name: str) -> list[list[str]]:
-    def records(strict: bool) -> Iterator[list[str]]:
-        lines = io.StringIO(text, newline="")
-        return csv.reader(lines, delimiter=separator, skipinitialspace=True, strict=strict)
+def _records(text: str, separator: str, strict: bool = False) -> Iterator[list[str]]:
+    # Not StringIO, which takes four bytes for each character.
+    lines = io.TextIOWrapper(io.BytesIO(text.encode(errors="replace")), "utf-8", newline="")
+    return csv.reader(lines, delimiter=separator, skipinitialspace=True, strict=strict)
 
+
+def _split(text: str, separator: str, name: str) -> list[list[str]]:
     rows: list[list[str]] = []
     try:
-        rows.extend(records(strict=True))
+        rows.extend(_records(text, separator, strict=True))
     except csv.Error as error:
         cause = "a quotation mark is not closed"
         if "limit" in str(error):
@@ -159,7 +169,7 @@ def _split(text: str, separator: str, name: str) -> list[list[str]]:
         problem = InputError(f"{name}, row {len(rows) + 1}: {cause}")
         # Text after a closing quote is harmless. An open quote is not: it swallows the rows below.
         try:
-            lenient = list(records(strict=False))
+            lenient = list(_records(text, separator))
         except csv.Error:
             raise problem from None
         if "expected after" not in str(error) or any(

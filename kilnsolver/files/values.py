@@ -4,6 +4,7 @@ import re
 from collections.abc import Callable, Collection
 from datetime import date, datetime, time, timedelta
 from functools import cache
+from math import floor
 from typing import Annotated, Any
 
 from pydantic import TypeAdapter, ValidationError
@@ -208,7 +209,7 @@ class _NumberParser:
     def _finish(self, value: float) -> float:
         if self._field.kind in _DECIMALS:
             return float(value)
-        whole = int(value + 0.5) if value >= 0 else int(value)
+        whole = value if isinstance(value, int) else floor(value + 0.5)
         if abs(value - whole) > 1e-6:
             if self._field.kind != "length":
                 raise UnreadableError("is not a whole number")

@@ -56,10 +56,15 @@ class Field:
 class TableKind:
     name: str
     names: frozenset[str]
+    loose_names: frozenset[str]
     required: bool
     recognised_by_columns: bool
     continued: bool
     fields: dict[str, Field]
+
+    @property
+    def columns_needed(self) -> int:
+        return sum(field.required for field in self.fields.values())
 
     @property
     def clean_fields(self) -> list[Field]:
@@ -98,8 +103,8 @@ def _table(name: str, entry: Mapping[str, Any]) -> TableKind:
     required = Plant.model_fields[name].is_required()
     fields = {column: _field(name, column, about) for column, about in entry["columns"].items()}
     by_columns = entry.get("recognised_by_columns", required)
-    names = frozenset(_keys(entry["names"]))
-    return TableKind(name, names, required, by_columns, entry.get("continued", False), fields)
+    names, loose = (frozenset(_keys(entry.get(key, ""))) for key in ("names", "loose_names"))
+    return TableKind(name, names, loose, required, by_columns, entry.get("continued", False), fields)
 
 
 _DATA = tomllib.loads(Path(__file__).with_suffix(".toml").read_text(encoding="utf-8"))

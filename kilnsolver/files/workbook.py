@@ -12,7 +12,7 @@ from python_calamine import CalamineError, CalamineWorkbook, PasswordError, Shee
 from kilnsolver.errors import InputError
 from kilnsolver.files.limits import MAX_UNPACKED_BYTES
 from kilnsolver.files.sheet import Sheet, check_size
-from kilnsolver.files.survey import Errors, survey_ods, survey_xlsx, xlsx_parts
+from kilnsolver.files.survey import Errors, check_declared_sizes, survey_ods, survey_xlsx, xlsx_parts
 from kilnsolver.plant.model import FORMAT, format_problem
 
 FORMAT_PROPERTY = "kilnsolver format"
@@ -66,6 +66,7 @@ class Workbook:
             self._errors = survey_ods(self._archive, self._name)
         else:
             self._parts = xlsx_parts(self._archive)
+        check_declared_sizes(self._archive, surveyed={"content.xml", *self._parts.values()})
 
     def _check_format(self) -> None:
         version = str(FORMAT)

@@ -6,7 +6,7 @@ from functools import cached_property
 from graphlib import TopologicalSorter
 from itertools import islice
 from operator import attrgetter
-from typing import Annotated, Literal, NamedTuple, Self, get_args
+from typing import Annotated, Any, Literal, NamedTuple, Self, get_args
 
 from pydantic import BaseModel, ConfigDict, Field, NaiveDatetime, field_validator, model_validator
 
@@ -183,9 +183,14 @@ class Plant(BaseModel):
             raise ValueError("\n".join(map(_describe, found)))
         return self
 
+    @staticmethod
+    def of_checked(tables: dict[str, Any]) -> "Plant":
+        """A plant of tables that have been validated already."""
+        return Plant.model_construct(**tables)
+
     def replace(self, **tables: tuple[Row, ...]) -> "Plant":
         """A copy with other tables, which the caller vouches for. `model_copy` would keep stale caches."""
-        return Plant.model_construct(**{name: getattr(self, name) for name in Plant.model_fields} | tables)
+        return Plant.of_checked({name: getattr(self, name) for name in TABLES} | tables)
 
     @cached_property
     def piece_by_code(self) -> dict[str, Piece]:

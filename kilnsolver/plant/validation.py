@@ -35,6 +35,9 @@ _KEYS = {
 }
 _HINTS_PER_COLUMN = 50
 
+_Users = dict[str, list[tuple[str, int, int]]]
+"""For each assembly that is itself a part: its parents, how many go into each, and the row that says so."""
+
 
 class Fault(NamedTuple):
     table: str
@@ -105,8 +108,9 @@ def _pieces_with_parts(columns: Columns) -> Iterator[Fault]:
 
 
 def _contradictions(columns: Columns) -> Iterator[Fault]:
-    for index, (least, most) in _rows(columns, "pieces", "min_hours", "max_hours"):
-        if least > most:
+    windows = (columns.get(("pieces", name), ()) for name in ("min_hours", "max_hours"))
+    for index, (least, most) in enumerate(zip(*windows, strict=False)):
+        if least and most and least > most:
             yield Fault("pieces", index, "min_hours", f"min_hours {least:g} is above max_hours {most:g}")
     for index, (one, other) in _rows(columns, "colour_conflicts", "colour_a", "colour_b"):
         if one == other:
@@ -131,21 +135,26 @@ def _kilns(columns: Columns) -> Iterator[Fault]:
 
 
 def _bom(columns: Columns) -> Iterator[Fault]:
-    parts: dict[str, list[tuple[str, int, int]]] = {}
-    for index, (parent, child, quantity) in _rows(columns, "bom", "parent", "child", "quantity"):
-        parts.setdefault(parent, []).append((child, quantity, index))
-    level, size = _measure(parts)
-    for item in level:
-        row = parts[item][0][2]
-        if level[item] > limits.MAX_LEVELS:
-            depth = f"more than {limits.MAX_LEVELS} levels deep, which is the limit"
-            yield Fault("bom", row, "parent", f"the bill of materials of {quoted(item)} is {depth}")
-            return
-        if size[item] > limits.MAX_PIECES_PER_UNIT:
-            pieces = f"{size[item]:,} pieces; the limit is {limits.MAX_PIECES_PER_UNIT:,}"
-            yield Fault("bom", row, "parent", f"one unit of {quoted(item)} has {pieces}")
-            return
-    yield from _cycles({item: lines for item, lines in parts.items() if item not in level})
+    parents, children, quantities = (columns.get(("bom", n), ()) for n in ("parent", "child", "quantity"))
+    size = dict.fromkeys(parents, 0)
+    users: _Users = {}
+    for index, (parent, child, quantity) in enumerate(zip(parents, children, quantities, strict=False)):
+        if child not in size or child is None:
+            size[parent] += quantity or 0
+        else:
+            users.setdefault(child, []).append((parent, quantity or 0, index))
+    for level, items in enumerate(_bottom_up(size, users), 1):
+        largest = max(items, key=size.__getitem__)
+        if level > limits.MAX_LEVELS:
+            cause = f"is more than {limits.MAX_LEVELS} levels deep, which is the limit"
+        elif size[largest] > limits.MAX_PIECES_PER_UNIT:
+            cause = f"has {size[largest]:,} pieces in one unit; the limit is {limits.MAX_PIECES_PER_UNIT:,}"
+        else:
+            continue
+        row = parents.index(largest)
+        yield Fault("bom", row, "parent", f"the bill of materials of {quoted(largest)} {cause}")
+        return
+    yield from _cycles(users)
     need = 0
     for index, (item, quantity) in _rows(columns, "orders", "item", "quantity"):
         need += quantity * size.get(item, 1)
@@ -155,33 +164,29 @@ def _bom(columns: Columns) -> Iterator[Fault]:
             return
 
 
-def _measure(parts: Mapping[str, list[tuple[str, int, int]]]) -> tuple[dict[str, int], dict[str, int]]:
-    """Levels and pieces per unit, parts first. Stops at a limit, and never reaches an item on a cycle."""
-    users: dict[str, list[str]] = {}
-    waiting = dict.fromkeys(parts, 0)
-    for item, lines in parts.items():
-        for child, _, _ in lines:
-            if child in parts:
-                users.setdefault(child, []).append(item)
-                waiting[item] += 1
-    level = {item: 1 for item, count in waiting.items() if not count}
-    size: dict[str, int] = {}
-    ready = list(level)
-    for item in ready:
-        size[item] = sum([quantity * size.get(child, 1) for child, quantity, _ in parts[item]])
-        if level[item] > limits.MAX_LEVELS or size[item] > limits.MAX_PIECES_PER_UNIT:
-            return {item: level[item]}, size
-        for user in users.get(item, ()):
-            waiting[user] -= 1
-            if not waiting[user]:
-                # The queue runs level by level, so the part that finishes last is the highest.
-                level[user] = level[item] + 1
-                ready.append(user)
-    return level, size
+def _bottom_up(size: dict[str, int], users: _Users) -> Iterator[list[str]]:
+    """The assemblies level by level, adding each one's `size` to its users'.
+
+    It takes each out of `users`, so that only those on a cycle, or above one, remain.
+    """
+    waiting = Counter(user for uses in users.values() for user, _, _ in uses)
+    ready = [item for item in size if item not in waiting]
+    while ready:
+        yield ready
+        finished, ready = ready, []
+        for item in finished:
+            for user, quantity, _ in users.pop(item, ()):
+                size[user] += quantity * size[item]
+                waiting[user] -= 1
+                if not waiting[user]:
+                    ready.append(user)
 
 
-def _cycles(parts: Mapping[str, list[tuple[str, int, int]]]) -> Iterator[Fault]:
-    graph = {item: {child: row for child, _, row in lines if child in parts} for item, lines in parts.items()}
+def _cycles(users: _Users) -> Iterator[Fault]:
+    graph: dict[str, dict[str, int]] = {}
+    for child, uses in users.items():
+        for parent, _, row in uses:
+            graph.setdefault(parent, {})[child] = row
     # Each search walks the whole graph, so a huge one reports fewer cycles.
     for _ in range(min(_HINTS_PER_COLUMN, 1 + 50_000 // (1 + len(graph)))):
         try:

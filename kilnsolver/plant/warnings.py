@@ -1,8 +1,9 @@
 """What is allowed in a plant but probably not meant."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from datetime import timedelta
+from operator import attrgetter
 
 from kilnsolver.plant.model import Piece, Plant
 from kilnsolver.plant.netting import net
@@ -17,20 +18,25 @@ _FAR = timedelta(days=2 * 365)
 _FITS_TRIED = 2_000_000
 
 
+_shape = attrgetter("width_mm", "depth_mm", "height_mm", "weight_kg", "upright", "min_hours", "max_hours")
+
+Shapes = Collection[list[Piece]]
+"""Pieces that differ only in name and colour, together. There are far fewer shapes than pieces."""
+
+
 def plant_warnings(plant: Plant) -> list[str]:
     """The warnings that are cheap enough for every command."""
-    return [
-        *_nothing_to_do(plant),
-        *_sizes(plant),
-        *_unloadable(plant),
-        *_loose_ends(plant),
-        *_colours(plant),
+    shapes = _shapes(plant)
+    unloadable = [
+        f"never loaded, because it {cause}: {some([piece.piece for piece in pieces])}"
+        for cause, pieces in _obstacles(plant, shapes).items()
     ]
+    return [*_nothing_to_do(plant), *_sizes(shapes), *unloadable, *_loose_ends(plant), *_colours(plant)]
 
 
 def order_warnings(plant: Plant) -> list[str]:
     """The order lines that stock and pending pieces cannot complete, even with no other order served."""
-    stuck = {piece.piece for pieces in _obstacles(plant).values() for piece in pieces}
+    stuck = {piece.piece for pieces in _obstacles(plant, _shapes(plant)).values() for piece in pieces}
     supply = plant.stock | {p.piece: p.stock + p.pending for p in plant.pieces if p.piece not in stuck}
     never, not_yet = [], []
     for line in plant.lines.values():
@@ -54,51 +60,58 @@ def _nothing_to_do(plant: Plant) -> Iterator[str]:
         yield "nothing is pending, so the kiln stays empty"
 
 
-def _sizes(plant: Plant) -> Iterator[str]:
-    small, odd = [], []
+def _shapes(plant: Plant) -> Shapes:
+    shapes: dict[object, list[Piece]] = {}
     for piece in plant.pieces:
-        width, depth, height = piece.box
-        longest = max(width, depth, height)
+        shapes.setdefault(_shape(piece), []).append(piece)
+    return shapes.values()
+
+
+def _sizes(shapes: Shapes) -> Iterator[str]:
+    small, odd = [], []
+    for pieces in shapes:
+        piece = pieces[0]
+        longest = max(piece.box)
         fixture = longest < _SMALLEST_FIXTURE_MM and _FIXTURE.search(f"{piece.piece} {piece.name}")
         if fixture or longest < _SMALLEST_PIECE_MM:
-            small.append(f"{piece.piece} ({width} x {depth} x {height} mm)")
-        elif not _KG_PER_LITRE[0] <= piece.weight_kg * 1e6 / (width * depth * height) <= _KG_PER_LITRE[1]:
-            odd.append(f"{piece.piece} ({piece.weight_kg:g} kg in {width} x {depth} x {height} mm)")
+            small += [f"{each.piece} ({_dimensions(each)})" for each in pieces]
+        elif not _KG_PER_LITRE[0] <= piece.weight_kg * 1e6 / piece.mm3 <= _KG_PER_LITRE[1]:
+            odd += [f"{each.piece} ({each.weight_kg:g} kg in {_dimensions(each)})" for each in pieces]
     if small:
         yield f"too small for sanitary ware, so check the unit of length: {some(small)}"
     if odd:
         yield f"the weight does not suit the size, so check the units: {some(odd)}"
 
 
-def _unloadable(plant: Plant) -> Iterator[str]:
-    for cause, pieces in _obstacles(plant).items():
-        if pieces:
-            yield f"never loaded, because it {cause}: {some([piece.piece for piece in pieces])}"
+def _dimensions(piece: Piece) -> str:
+    return f"{piece.width_mm} x {piece.depth_mm} x {piece.height_mm} mm"
 
 
-def _obstacles(plant: Plant) -> dict[str, list[Piece]]:
+def _obstacles(plant: Plant, shapes: Shapes) -> dict[str, list[Piece]]:
     """The pieces that no firing can take, by cause."""
     cars = [group for group in plant.cars if group.count]
     in_use = {group.car_type for group in cars}
     rooms = sorted({row.box for row in plant.compartments if row.car_type in in_use}, key=sum, reverse=True)
     heaviest = max(group.max_grams for group in cars)
     largest = max(kiln.max_mm3 for kiln in plant.kilns)
-    lengths = {firing.hours for firing in plant.firings}
-    shapes = {(piece.box, piece.upright): piece for piece in plant.pieces}
-    homeless, tries = set(), _FITS_TRIED
-    for shape, piece in shapes.items():
-        first = next((place for place, room in enumerate(rooms) if piece.fits(room)), len(rooms))
-        if first == len(rooms):
-            homeless.add(shape)
-        if (tries := tries - first) < 0:
-            break  # Thousands of different compartments must not hold up reading for a warning's sake.
-    timed = plant.pieces if lengths and None not in lengths else ()
-    return {
-        "fits no compartment": [p for p in plant.pieces if homeless and (p.box, p.upright) in homeless],
-        "is heavier than any car may carry": [p for p in plant.pieces if p.grams > heaviest],
-        "is larger than the kiln's volume": [p for p in plant.pieces if p.mm3 > largest],
-        "suits no firing's hours": [p for p in timed if not any(p.stands(h) for h in lengths if h)],
-    }
+    lengths = {firing.hours for firing in plant.firings} or {None}
+    # Thousands of different compartments must not hold up reading for a warning's sake.
+    affordable = len(rooms) * len(shapes) <= _FITS_TRIED
+    obstacles: dict[str, list[Piece]] = {}
+    for pieces in shapes:
+        piece = pieces[0]
+        if affordable and not any(map(piece.fits, rooms)):
+            cause = "fits no compartment"
+        elif piece.grams > heaviest:
+            cause = "is heavier than any car may carry"
+        elif piece.mm3 > largest:
+            cause = "is larger than the kiln's volume"
+        elif not any(hours is None or piece.stands(hours) for hours in lengths):
+            cause = "suits no firing's hours"
+        else:
+            continue
+        obstacles.setdefault(cause, []).extend(pieces)
+    return obstacles
 
 
 def _loose_ends(plant: Plant) -> Iterator[str]:

@@ -100,7 +100,8 @@ def _show_summary(plant: "Plant") -> None:
 def _read_plans(paths: list[Path]) -> list[tuple[Path, "Plan"]]:
     from kilnsolver.plan.storage import read_plan
 
-    plans, problems = [], []
+    plans = []
+    problems: list[str] = []
     files = (
         file for path in paths for file in (sorted(path.glob("*.json")) if path.is_dir() else []) or [path]
     )

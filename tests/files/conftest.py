@@ -1,0 +1,8 @@
+import pytest
+
+from tests.files.folders import Folder
+
+
+@pytest.fixture
+def tiny(tmp_path):
+    return Folder(tmp_path / "plant")

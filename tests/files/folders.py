@@ -1,0 +1,90 @@
+"""A copy of the tiny plant whose files a test can change."""
+
+import csv
+import shutil
+import textwrap
+import zipfile
+from pathlib import Path
+
+import pytest
+import xlsxwriter
+
+from kilnsolver import InputError, load_plant
+from kilnsolver.files import read_plant
+
+EXAMPLES = Path(__file__).parents[2] / "examples"
+DATA = Path(__file__).parents[1] / "data"
+TINY = load_plant(EXAMPLES / "tiny")
+
+
+def errors_of(path):
+    with pytest.raises(InputError) as caught:
+        load_plant(path)
+    return caught.value.messages
+
+
+def tiny_rows():
+    return {f.stem: list(csv.reader(f.read_text().splitlines())) for f in (EXAMPLES / "tiny").iterdir()}
+
+
+def write_workbook(path, sheets, finish=lambda book: None, options=None):
+    with xlsxwriter.Workbook(path, {"default_date_format": "yyyy-mm-dd hh:mm"} | (options or {})) as book:
+        for name, rows in sheets.items():
+            sheet = book.add_worksheet(name)
+            for number, row in enumerate(rows):
+                sheet.write_row(number, 0, row)
+        finish(book)
+    return path
+
+
+def patch_archive(source, target, old, new):
+    """A copy of a workbook with the first `old` of each part replaced."""
+    with zipfile.ZipFile(source) as before, zipfile.ZipFile(target, "w") as after:
+        parts = {name: before.read(name) for name in before.namelist()}
+        assert any(old in content for content in parts.values())
+        for name, content in parts.items():
+            after.writestr(name, content.replace(old, new, 1))
+    return target
+
+
+class Folder:
+    def __init__(self, path):
+        self.path = Path(shutil.copytree(EXAMPLES / "tiny", path))
+
+    def write(self, name, text, encoding="utf-8"):
+        (self.path / name).write_bytes(textwrap.dedent(text).lstrip("\n").encode(encoding))
+        return self
+
+    def edit(self, name, old, new):
+        text = (self.path / name).read_text(encoding="utf-8")
+        assert old in text
+        return self.write(name, text.replace(old, new))
+
+    def append(self, name, text):
+        return self.write(name, (self.path / name).read_text(encoding="utf-8") + text)
+
+    def remove(self, *names):
+        for name in names:
+            (self.path / name).unlink()
+        return self
+
+    def rename(self, name, new):
+        (self.path / name).rename(self.path / new)
+        return self
+
+    @property
+    def plant(self):
+        return load_plant(self.path)
+
+    @property
+    def warnings(self):
+        return "\n".join(read_plant(self.path).warnings)
+
+    @property
+    def errors(self):
+        return errors_of(self.path)
+
+    @property
+    def error(self):
+        (message,) = self.errors
+        return message
