@@ -3,6 +3,7 @@
 import datetime
 import json
 import os
+import re
 from ipaddress import ip_address
 from pathlib import Path
 from typing import Annotated, Any, Literal
@@ -21,6 +22,7 @@ from tzlocal import get_localzone
 
 DEFAULTS = Path(__file__).with_name("defaults.toml")
 FILE_NAME = "settings.toml"
+_DATABASE = re.compile(r"/?\d*")
 
 Language = Literal["en", "es"]
 Port = Annotated[int, Field(ge=1, le=65_535)]
@@ -148,7 +150,10 @@ def _is_url(secret: SecretStr, hosted: tuple[str, ...], local: tuple[str, ...] =
         url = urlsplit(secret.get_secret_value())
         if url.scheme in local:
             return bool(url.path) and not url.hostname
-        stray_password = url.scheme.startswith("redis") and "@" in url.path + url.query + url.fragment
-        return url.scheme in hosted and bool(url.hostname) and url.port != 0 and not stray_password
+        if url.scheme.startswith("redis") and (
+            "@" in url.query + url.fragment or not _DATABASE.fullmatch(url.path)
+        ):
+            return False
+        return url.scheme in hosted and bool(url.hostname) and url.port != 0
     except ValueError:
         return False

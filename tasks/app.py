@@ -78,10 +78,12 @@ class App(Celery):
                 for step in job.open_steps
                 if step not in leased and str(step) not in queued[queue_of(job)]
             ]
-            for step in lost:
-                if step.part in job.attempts:
-                    log.info("%s: sending the %s step again", describe(job, step), job.stage)
-            self.dispatch(job, lost)
+            # If the job has moved on since it was read, its steps only seemed lost.
+            if lost and self.store.job(job.id) == job:
+                for step in lost:
+                    if step.part in job.attempts:
+                        log.info("%s: sending the %s step again", describe(job, step), job.stage)
+                self.dispatch(job, lost)
 
     def queued_ids(self, queue: str) -> set[str]:
         """The ids of the tasks that wait in a queue."""
@@ -114,6 +116,7 @@ def _configuration(url: str) -> dict[str, Any]:
             # The strategy "priority" goes by the order of a set.
             "queue_order_strategy": "sorted",
             "priority_steps": [0],
+            "ack_emulation": False,
             "socket_timeout": 2 * TIMEOUT_SECONDS,
             "socket_connect_timeout": TIMEOUT_SECONDS,
             "max_retries": 1,
@@ -127,7 +130,8 @@ def _configuration(url: str) -> dict[str, Any]:
         # The sweep is the only way in which work is repeated: no results, no chords, no redelivery.
         "task_ignore_result": True,
         "task_acks_late": False,
-        "worker_cancel_long_running_tasks_on_connection_loss": False,
+        # This touches only tasks that acknowledge late. Leaving it off earns a warning at each outage.
+        "worker_cancel_long_running_tasks_on_connection_loss": True,
         "worker_lost_wait": 1,
         "worker_send_task_events": True,
         "worker_redirect_stdouts": False,

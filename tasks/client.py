@@ -1,7 +1,7 @@
 """Jobs as the command line and the web page see them. A client is safe to share between threads."""
 
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from datetime import datetime, timedelta
 from pathlib import Path
@@ -17,11 +17,12 @@ from kilnsolver.options import Options
 from kilnsolver.plan.model import Plan
 from kilnsolver.plan.storage import read_plan
 from kilnsolver.plant.model import Plant
+from kilnsolver.search.epochs import Progress
 from tasks.address import public_address
 from tasks.app import App
 from tasks.approved import Approvals
 from tasks.archive import Archive
-from tasks.job import ID_PATTERN, Job
+from tasks.job import ID_PATTERN, MAX_WARNINGS, Job
 from tasks.status import Status, status_of
 from tasks.store import UnknownJob
 
@@ -59,6 +60,7 @@ class Client:
         *,
         language: Language | None = None,
         spent: float = 0.0,
+        warnings: Sequence[str] = (),
         publish: bool = True,
     ) -> str:
         """Queue a job on the plant as it is now, and return its id. `spent` is the time taken to read it."""
@@ -71,6 +73,7 @@ class Client:
             name=name.encode(errors="replace").decode()[:200],
             language=language or self.settings.language,
             publish=publish,
+            warnings=tuple(warnings[:MAX_WARNINGS]),
             reading_seconds=spent,
         )
         job.accept(firings_to_plan(plant, options), options)
@@ -87,6 +90,10 @@ class Client:
             if job := self.archive.job(job_id):
                 return status_of(job, [], [None] * len(job.firings), self.folder(job_id))
             raise
+
+    def progress(self, job_id: str) -> Progress | None:
+        """The current firing's search, with its history."""
+        return self._job(job_id).progress
 
     def jobs(self, limit: int = 50) -> list[Status]:
         """The newest first."""

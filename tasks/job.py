@@ -27,6 +27,9 @@ State = Literal["queued", "running", "done", "failed", "cancelled"]
 Stage = Literal["read", "prepare", "evolve", "migrate", "reduce", "publish", "announce"]
 
 ID_PATTERN = r"[0-9a-z][0-9a-z-]{0,63}"
+MAX_WARNINGS = 50
+PASSING_SECONDS = 0.25
+"""The most that an epoch spends on passing messages. A longer pause was a wait behind other work."""
 
 
 def now() -> datetime:
@@ -84,7 +87,9 @@ class Job(BaseModel):
     epoch: Epoch | None = None
     lanes: int = 1
     """How many islands could run at once when the epoch began."""
-    epoch_seconds: float = 0.0
+    epoch_began: AwareDatetime | None = None
+    epoch_work: float = 0.0
+    """How long the last epoch's steps would take on those lanes with no pause."""
     arrived: bool = False
     """An island is within the gap, so the others can stop."""
     stopped_by: StopReason | None = None
@@ -118,14 +123,20 @@ class Job(BaseModel):
 
     def begin_epoch(self, progress: Progress, epoch: Epoch, islands: int, lanes: int) -> None:
         self.progress, self.epoch, self.lanes, self.arrived = progress, epoch, lanes, False
+        self.epoch_began = now()
         self.begin("evolve", islands)
 
     def end_island(self, island: int, seconds: float, arrived: bool) -> None:
         self.took[island] = seconds
         self.arrived |= arrived
         if not self.open_steps:
-            self.epoch_seconds = makespan([self.took[part] for part in range(self.parts)], self.lanes)
+            self.epoch_work = makespan([self.took[part] for part in range(self.parts)], self.lanes)
             self.begin("migrate")
+
+    def epoch_seconds(self, moment: datetime) -> float:
+        """What the last epoch costs of the time limit: the time that passed, unless it waited in a queue."""
+        passed = (moment - (self.epoch_began or moment)).total_seconds()
+        return passed if 0 <= passed - self.epoch_work <= PASSING_SECONDS else self.epoch_work
 
     def end_search(self, progress: Progress, reason: StopReason) -> None:
         self.progress, self.stopped_by = progress, reason
@@ -174,10 +185,7 @@ class Job(BaseModel):
 
 
 def makespan(seconds: list[float], lanes: int) -> float:
-    """How long these steps take, in this order, on lanes that do nothing else.
-
-    This is what an epoch costs of the time limit, so time spent behind other jobs is not charged.
-    """
+    """How long these steps take, in this order, on lanes that do nothing else."""
     ends = [0.0] * lanes
     for step in seconds:
         ends[ends.index(min(ends))] += step

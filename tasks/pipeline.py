@@ -19,7 +19,7 @@ from kilnsolver.search.island import Elite, Island, StaleState, advance
 from kilnsolver.search.result import make_plan
 from kilnsolver.search.setup import Setup
 from tasks.approved import reserve, restate
-from tasks.job import Job
+from tasks.job import Job, now
 from tasks.step import Body, Outcome, Run, step_task
 from tasks.store import Store
 from tasks.summary import Summary
@@ -93,7 +93,7 @@ def migrate(run: Run) -> Outcome:
     job, options = run.job, _setup(run).options
     assert job.progress
     islands = _bests(run, options)
-    progress = job.progress.after(islands, job.epoch_seconds)
+    progress = job.progress.after(islands, job.epoch_seconds(now()))
     if reason := "interrupt" if job.cancelling else stop_reason(options, progress):
         return Outcome(lambda job: job.end_search(progress, reason))
     immigrants = {

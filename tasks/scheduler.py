@@ -13,7 +13,7 @@ from tasks.app import App
 from tasks.approved import standing
 from tasks.archive import Archive, nightly_id
 from tasks.client import Client
-from tasks.job import Job, now
+from tasks.job import MAX_WARNINGS, Job, now
 from tasks.nightly import Calendar, firings_ahead, nightly_options, read_when_quiet
 from tasks.roster import Duties
 from tasks.step import Outcome, Run, TryLater, step_task
@@ -22,7 +22,6 @@ log = logging.getLogger(__name__)
 
 WEBHOOK_ATTEMPTS = 12
 WEBHOOK_SECONDS = 10
-MAX_WARNINGS = 50
 
 
 def duties_of(settings: Settings) -> Duties:

@@ -1,6 +1,7 @@
 """Real processes for tests: the installed command, the embedded server, and Debian's redis-server."""
 
 import os
+import re
 import shutil
 import signal
 import socket
@@ -17,6 +18,10 @@ import pytest
 
 from config.settings import Settings
 from kilnsolver.errors import KilnError
+from kilnsolver.options import Options
+from kilnsolver.plan.chain import firing_of
+from kilnsolver.plan.checker import broken_rules
+from kilnsolver.report.firing import walk
 from tasks.client import Client
 from workers.server import embedded_server
 
@@ -136,6 +141,10 @@ class Site:
         assert process.poll() is None, self.log
         return process
 
+    def wait(self, job, seconds=PATIENCE):
+        """A job's status once it has ended."""
+        return wait_until(lambda: (status := self.client.status(job)).ended and status, seconds, every=0.05)
+
     def alive(self, role):
         """The process ids of the workers or schedulers that have a heartbeat."""
         with self.client.talking():
@@ -153,6 +162,13 @@ class Site:
         options = ["--bind", "127.0.0.1", "--port", port, "--appendonly", "yes", "--loglevel", "warning"]
         process = self.start(*options, "--requirepass", password, program=program)
         wait_until(lambda: self.client.ping() is None)
+        return process
+
+    def part(self, name):
+        """The process that `up` last started as "the server", "the worker", "Flower" and so on."""
+        process = psutil.Process(int(re.findall(rf"{name} is process (\d+)", self.log)[-1]))
+        if process not in self.processes():
+            raise psutil.NoSuchProcess(process.pid)
         return process
 
     def processes(self):
@@ -182,3 +198,27 @@ def redis_server_program():
             "needs redis-server: apt-get install redis-server"
         )
     return program
+
+
+def repeatable(**more):
+    """Options under which the seed decides the plan. The search is cheap, and too weak to stop on its gap."""
+    weak = {"algorithm": "paper-genetic", "paper": {"population": 20}}
+    return Options(**weak | {"gap": 0, "generations": 60, "seed": 7} | more)
+
+
+def endless(**more):
+    return repeatable(generations=None, time_limit=600, **more)
+
+
+def essence(plans):
+    """All that two runs must agree on: everything but the clock."""
+    return [plan.model_dump(exclude={"search": {"seconds", "history"}}) for plan in plans]
+
+
+def faults_of(plant, plans):
+    """What the plain checker finds in a chain of plans."""
+    return [
+        fault
+        for found, plan in walk(plant, plans)
+        for fault in broken_rules(found, firing_of(found, plan), plan)
+    ]

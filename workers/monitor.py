@@ -1,5 +1,6 @@
 """Flower, read-only, at the settings' address and behind their password."""
 
+import logging
 import os
 from contextlib import suppress
 from typing import Any
@@ -8,6 +9,7 @@ from flower.app import Flower
 from flower.options import options
 from flower.urls import settings as flower_settings
 from tornado.httputil import HTTPHeaders
+from tornado.ioloop import PeriodicCallback
 from tornado.web import OutputTransform
 
 from config.settings import Settings
@@ -45,6 +47,16 @@ def run_flower(settings: Settings) -> int:
         setattr(options, name, value)
     flower = Flower(capp=App(settings), options=options, transforms=[_SameOrigin], **flower_settings)
     flower.start_http_server()
+    # Its first inspection comes before any worker is up, and would warn of that.
+    logging.getLogger("flower.inspector").setLevel(logging.ERROR)
+    flower.io_loop.add_callback(PeriodicCallback(lambda: _meet_newcomers(flower), 1000).start)
     with suppress(KeyboardInterrupt):
         flower.start()
     return 0
+
+
+def _meet_newcomers(flower: Flower) -> None:
+    """Left alone, Flower's API would list only the workers that were there before it."""
+    for name, worker in list(flower.events.state.workers.items()):
+        if worker.alive and name not in flower.workers:
+            flower.update_workers(name)

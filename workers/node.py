@@ -40,7 +40,7 @@ def run_node(
             log.warning("no heartbeat: %s", error)
 
     def ready(**_: Any) -> None:
-        log.info("%s is ready, and runs %d steps at a time", member.name, concurrency)
+        log.info("%s is ready, with a concurrency of %d", member.name, concurrency)
 
     signals.heartbeat_sent.connect(beat, weak=False)
     signals.worker_ready.connect(ready, weak=False)

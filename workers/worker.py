@@ -3,9 +3,9 @@
 import gc
 import sys
 from collections.abc import Sequence
-from importlib import import_module
-from importlib.util import find_spec
 
+import kilnsolver.report.totals  # noqa: F401  The reducer needs it, so it is imported before the fork.
+import tasks.experiments  # noqa: F401  Registers its task.
 from config.settings import Settings
 from kilnsolver.options import AlgorithmName
 from kilnsolver.search.algorithms import is_compiled
@@ -21,9 +21,6 @@ def run_worker(settings: Settings, algorithms: Sequence[AlgorithmName] = ("memet
         print(COMPILING, file=sys.stderr, flush=True)
     for algorithm in algorithms:
         warm_up(algorithm)
-    import_module("kilnsolver.report.totals")
-    if find_spec("tasks.experiments"):
-        import_module("tasks.experiments")
     app = App(settings)
     # A message that a busy worker held back could not be overtaken, nor go to an idle one.
     app.conf.update(worker_prefetch_multiplier=1, worker_disable_prefetch=True)

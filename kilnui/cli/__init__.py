@@ -1,15 +1,14 @@
 """The command line. Each command imports what it needs when it runs, so that `--help` is quick."""
 
+import signal
 import sys
-from importlib import import_module
-from importlib.util import find_spec
 from typing import Annotated
 
 import typer
 
 from kilnsolver.errors import InputError, KilnError
-from kilnui.cli import jobs, planning, service
-from kilnui.cli.terminal import describe, tell
+from kilnui.cli import experiments, jobs, planning, plants, service
+from kilnui.cli.terminal import describe, on_ending_signals, tell
 
 INTERRUPTED = 130
 
@@ -21,26 +20,14 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-app.command()(planning.plan)
-for _module, _names in {
-    "plants": ("check", "convert", "example"),
-    "experiments": ("compare", "calibrate"),
-}.items():
-    if find_spec(f"{__name__}.{_module}"):
-        for _name in _names:
-            app.command(_name)(getattr(import_module(f"{__name__}.{_module}"), _name))
-for _command in (
-    service.up,
-    service.worker,
-    jobs.submit,
-    jobs.status,
-    jobs.result,
-    jobs.cancel,
-    jobs.approve,
+for _commands in (
+    (planning.plan, plants.check, plants.convert, plants.example),
+    (service.up, service.worker, jobs.submit, jobs.status, jobs.result, jobs.cancel, jobs.approve),
+    (experiments.compare, experiments.calibrate),
+    (service.scheduler, service.flower, service.web, service.health),
 ):
-    app.command()(_command)
-for _part in (service.scheduler, service.flower, service.web, service.health):
-    app.command()(_part)
+    for _command in _commands:
+        app.command()(_command)
 
 
 def _show_version(wanted: bool) -> None:
@@ -69,7 +56,9 @@ def main(arguments: list[str] | None = None) -> int:
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="backslashreplace")
     try:
-        app(arguments, prog_name="kilnsolver")
+        # As an exception, a signal lets every command stop what it has started.
+        with on_ending_signals(signal.default_int_handler):
+            app(arguments, prog_name="kilnsolver")
     except InputError as error:
         for message in error.messages:
             tell(f"error: {message}")

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from kilnui.cli.request import Flags, _option, read_request
+from kilnui.cli.request import Flags, option, read_request
 from kilnui.cli.settings import load_settings, read_options
 from kilnui.cli.showing import check_folder
 from kilnui.cli.terminal import progress_display, say, say_table, stop_requests, tell
@@ -30,14 +30,14 @@ PlantPath = Annotated[
 Out = Annotated[Path, typer.Option(metavar="DIR", help="For the results. Runs found here are not repeated.")]
 Lists = Annotated[int, typer.Option(metavar="N", help="Random order lists.")]
 Runs = Annotated[int, typer.Option(metavar="N", help="Runs of each contender on each list.")]
-Generations = Annotated[int | None, _option("N", "Per run.")]
-TimeLimit = Annotated[float | None, _option("S", "Processor seconds per run.")]
-Population = Annotated[int | None, _option("N", "Of the paper's algorithms. Default: 500.")]
-FiringId = Annotated[str | None, _option("ID", "The firing to load. Default: the first.")]
-Objective = Annotated[str | None, _option("NAME", "paper (the default here) or orders.")]
-Weights = Annotated[str | None, _option("D,V,W", "Of demand, volume and weight in the score.")]
-Seed = Annotated[int | None, _option("N", "Of the order lists and the runs. Default: 1.")]
-SettingsFile = Annotated[Path | None, _option("FILE", "Options in TOML. Flags override them.")]
+Generations = Annotated[int | None, option("N", "Per run.")]
+TimeLimit = Annotated[float | None, option("S", "Processor seconds per run.")]
+Population = Annotated[int | None, option("N", "Of the paper's algorithms. Default: 500.")]
+FiringId = Annotated[str | None, option("ID", "The firing to load. Default: the first.")]
+Objective = Annotated[str | None, option("NAME", "paper (the default here) or orders.")]
+Weights = Annotated[str | None, option("D,V,W", "Of demand, volume and weight in the score.")]
+Seed = Annotated[int | None, option("N", "Of the order lists and the runs. Default: 1.")]
+SettingsFile = Annotated[Path | None, option("FILE", "Options in TOML. Flags override them.")]
 Local = Annotated[bool, typer.Option("--local", help="Use threads in this process, not Celery.")]
 
 
@@ -76,9 +76,9 @@ def calibrate(
     plant: PlantPath,
     out: Out = Path("calibration"),
     algorithm: Annotated[
-        str | None, _option("NAME", "paper-memetic (default), paper-genetic or memetic.")
+        str | None, option("NAME", "paper-memetic (default), paper-genetic or memetic.")
     ] = None,
-    grid: Annotated[list[str] | None, _option("NAME=A,B,C", "Values of a parameter. Repeatable.")] = None,
+    grid: Annotated[list[str] | None, option("NAME=A,B,C", "Values of a parameter. Repeatable.")] = None,
     lists: Lists = 10,
     runs: Runs = 3,
     generations: Generations = None,

@@ -20,35 +20,33 @@ if TYPE_CHECKING:
     from kilnsolver.plant.model import Firing, Plant
 
 
-def _option(metavar: str, text: str, *names: str) -> Any:
+def option(metavar: str, text: str, *names: str) -> Any:
     return typer.Option(*names, metavar=metavar, help=text, show_default=False)
 
 
 @dataclass(frozen=True)
 class Flags:
     plant: Annotated[Path, typer.Argument(metavar="PLANT", help="A folder of CSV files, a workbook or JSON.")]
-    firing: Annotated[str | None, _option("ID", "Only this firing, on the plant as its files give it.")] = (
-        None
-    )
-    objective: Annotated[str | None, _option("NAME", "orders (the default) or paper.")] = None
-    weights: Annotated[str | None, _option("D,V,W", "Of demand, volume and weight in the score.")] = None
-    time_limit: Annotated[float | None, _option("S", "Seconds per firing. Default: 10.")] = None
-    generations: Annotated[int | None, _option("N", "Per island. Alone, it makes runs repeatable.")] = None
-    gap: Annotated[float | None, _option("G", "Stop at this proven gap. Default: 0.0001.")] = None
-    islands: Annotated[int | None, _option("N", "Populations that evolve side by side. Default: 4.")] = None
-    seed: Annotated[int | None, _option("N", "Of the random numbers. Default: 1.")] = None
-    date: Annotated[str | None, _option("YYYY-MM-DD", "The day, for a plant without firings.")] = None
-    algorithm: Annotated[str | None, _option("NAME", "memetic, paper-memetic or paper-genetic.")] = None
+    firing: Annotated[str | None, option("ID", "Only this firing, on the plant as its files give it.")] = None
+    objective: Annotated[str | None, option("NAME", "orders (the default) or paper.")] = None
+    weights: Annotated[str | None, option("D,V,W", "Of demand, volume and weight in the score.")] = None
+    time_limit: Annotated[float | None, option("S", "Seconds per firing. Default: 10.")] = None
+    generations: Annotated[int | None, option("N", "Per island. Alone, it makes runs repeatable.")] = None
+    gap: Annotated[float | None, option("G", "Stop at this proven gap. Default: 0.0001.")] = None
+    islands: Annotated[int | None, option("N", "Populations that evolve side by side. Default: 4.")] = None
+    seed: Annotated[int | None, option("N", "Of the random numbers. Default: 1.")] = None
+    date: Annotated[str | None, option("YYYY-MM-DD", "The day, for a plant without firings.")] = None
+    algorithm: Annotated[str | None, option("NAME", "memetic, paper-memetic or paper-genetic.")] = None
     no_relaxation: Annotated[
         bool, typer.Option("--no-relaxation", help="Let no solver output guide the search.")
     ] = False
-    previous: Annotated[Path | None, _option("PLAN", "Replan this plan, and move little.", "--from")] = None
-    lock_cars: Annotated[str | None, _option("1-8,12", "With --from: cars that stay as they are.")] = None
-    require: Annotated[list[str] | None, _option("ORDER", "Ship this order in full. Repeatable.")] = None
-    exclude: Annotated[list[str] | None, _option("PIECE", "Keep this piece out. Repeatable.")] = None
-    after: Annotated[list[Path] | None, _option("PLAN", "Take this plan as carried out. Repeatable.")] = None
-    language: Annotated[str | None, _option("en|es", "Of the reports.")] = None
-    settings: Annotated[Path | None, _option("FILE", "Options in TOML. Flags override them.")] = None
+    previous: Annotated[Path | None, option("PLAN", "Replan this plan, and move little.", "--from")] = None
+    lock_cars: Annotated[str | None, option("1-8,12", "With --from: cars that stay as they are.")] = None
+    require: Annotated[list[str] | None, option("ORDER", "Ship this order in full. Repeatable.")] = None
+    exclude: Annotated[list[str] | None, option("PIECE", "Keep this piece out. Repeatable.")] = None
+    after: Annotated[list[Path] | None, option("PLAN", "Take this plan as carried out. Repeatable.")] = None
+    language: Annotated[str | None, option("en|es", "Of the reports.")] = None
+    settings: Annotated[Path | None, option("FILE", "Options in TOML. Flags override them.")] = None
 
 
 def takes_flags(command: Callable[..., None]) -> Callable[..., None]:
@@ -100,11 +98,23 @@ def options_of(flags: Flags, today: datetime.date) -> "Options":
         if field.name in Options.model_fields
     }
     given["relaxation"] = False if flags.no_relaxation else None
-    given["previous"] = previous = read_plan(flags.previous) if flags.previous else None
+    given["previous"] = read_plan(flags.previous) if flags.previous else None
     given["lock_cars"] = None if flags.lock_cars is None else parse_cars(flags.lock_cars)
     given["date"] = None if flags.date is None else _parse_date(flags.date)
     values |= {name: value for name, value in given.items() if value is not None}
-    if previous and values.setdefault("objective", previous.objective) == previous.objective:
+    return options_from(values, today)
+
+
+def options_from(values: dict[str, Any], today: datetime.date) -> "Options":
+    """Validate options. The date defaults to today, and the objective and weights to an earlier plan's."""
+    from kilnsolver.options import Options
+    from kilnsolver.plan.model import Plan
+
+    values, previous = dict(values), values.get("previous")
+    if (
+        isinstance(previous, Plan)
+        and values.setdefault("objective", previous.objective) == previous.objective
+    ):
         values.setdefault("weights", tuple(previous.weights.model_dump().values()))
     return Options.parse({"date": today} | values)
 

@@ -8,6 +8,7 @@ import threading
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from time import monotonic
+from types import FrameType
 
 SECONDS_BETWEEN_LINES = 2.0
 
@@ -93,13 +94,20 @@ def stop_requests(answer: str = "") -> Iterator[threading.Event]:
         with suppress(OSError):
             os.write(2, f"{answer}\n".encode() if answer else b"")
 
+    with on_ending_signals(on_signal):
+        yield stop
+
+
+@contextmanager
+def on_ending_signals(handler: Callable[[int, FrameType | None], None]) -> Iterator[None]:
+    """Handle Ctrl-C, SIGTERM and a hang-up alike."""
     numbers = [signal.SIGINT, signal.SIGTERM]
     # Under nohup, a hang-up must stay ignored.
     if hasattr(signal, "SIGHUP") and signal.getsignal(signal.SIGHUP) != signal.SIG_IGN:
         numbers.append(signal.SIGHUP)
-    before = {number: signal.signal(number, on_signal) for number in numbers}
+    before = {number: signal.signal(number, handler) for number in numbers}
     try:
-        yield stop
+        yield
     finally:
-        for number, handler in before.items():
-            signal.signal(number, handler)
+        for number, usual in before.items():
+            signal.signal(number, usual)

@@ -1,0 +1,110 @@
+"""The compose file's own commands and settings, as plain processes against Debian's redis-server."""
+
+import os
+import re
+import shutil
+import subprocess
+
+import httpx
+import yaml
+
+from tests.harness import COMMAND, EXAMPLES, ROOT, free_port, is_listening, redis_server_program, wait_until
+
+COMPOSE = (ROOT / "docker-compose.yml").read_text()
+REDIS_PASSWORD, PASSWORD = "secretofredis", "secret of the web"
+
+
+def services(variables):
+    def fill(match):
+        name, operator, rest = match.groups()
+        assert name in variables or operator == "-", f"{name} is required"
+        return str(variables.get(name, rest))
+
+    def filled(value):
+        if isinstance(value, dict):
+            return {key: filled(item) for key, item in value.items()}
+        if isinstance(value, list):
+            return [filled(item) for item in value]
+        return re.sub(r"\$\{(\w+):([-?])([^}]*)\}", fill, value) if isinstance(value, str) else value
+
+    return filled(yaml.safe_load(COMPOSE)["services"])
+
+
+def uncontained(service, command, site, redis_port):
+    """The command and environment with folders for volumes, and loopback for every address."""
+    places = {"redis:6379": f"127.0.0.1:{redis_port}", "0.0.0.0": "127.0.0.1"}
+    places["/data"] = "/dev/null/no-volume"
+    for volume in service.get("volumes", []):
+        source, target = volume.split(":")[:2]
+        places[target] = str(site.folder / source)
+
+    def moved(text):
+        return re.sub("|".join(map(re.escape, places)), lambda match: places[match[0]], text)
+
+    program, *arguments = map(moved, command)
+    extra = {
+        "redis-server": ["--port", str(redis_port), "--bind", "127.0.0.1"],
+        "redis-cli": ["-p", str(redis_port)],
+    }.get(program, [])
+    arguments = [*arguments, *extra] if program == "redis-server" else [*extra, *arguments]
+    unset = {name: "" for name in site.environment if name.startswith("KILN_")}
+    environment = unset | {name: moved(value) for name, value in service["environment"].items()}
+    return [COMMAND if program == "kilnsolver" else program, *arguments], environment
+
+
+def test_the_services_work_together(site):
+    redis_server_program()
+    port = free_port()
+    plant = shutil.copytree(EXAMPLES / "tiny", site.folder / "plant")
+    (plant / "firings.csv").unlink()
+    described = services(
+        {
+            "KILN_REDIS_PASSWORD": REDIS_PASSWORD,
+            "KILN_PASSWORD": PASSWORD,
+            "KILN_WEB_PORT": site.given["web_port"],
+            "KILN_FLOWER_PORT": site.given["flower_port"],
+            "KILN_PROCESSES": 1,
+            "KILN_NIGHTLY_OPTIONS": '{"generations": 4}',
+        }
+    )
+
+    def start(name):
+        (program, *arguments), env = uncontained(described[name], described[name]["command"], site, port)
+        site.start(*arguments, program=program, env=env)
+
+    def healthy(name):
+        command, env = uncontained(described[name], described[name]["healthcheck"]["test"][1:], site, port)
+        return subprocess.run(command, env=os.environ | env, capture_output=True).returncode == 0
+
+    start("redis")
+    wait_until(lambda: healthy("redis"))
+    assert not healthy("worker")
+    for name in ("worker", "worker", "scheduler", "web", "flower"):
+        start(name)
+    site.given["redis_url"] = f"redis://:{REDIS_PASSWORD}@127.0.0.1:{port}/0"
+    night = wait_until(site.client.latest_nightly, every=0.2)
+    assert [plan.firing for plan in night.plans] == ["K1"] * 3
+    assert len(list((site.data_dir / "plans" / "latest").glob("K1_*.json"))) == 3
+    wait_until(
+        lambda: (
+            site.client.workers() == 2
+            and all(is_listening(site.given[p]) for p in ("web_port", "flower_port"))
+        )
+    )
+    assert [name for name in described if not healthy(name)] == []
+
+    for url in (f"{site.web_url}/api/jobs/{night.id}", f"{site.flower_url}/api/workers?refresh=1"):
+        assert httpx.get(url, trust_env=False).status_code == 401
+        answer = httpx.get(url, auth=("kiln", PASSWORD), trust_env=False, timeout=30)
+        assert answer.status_code == 200 and REDIS_PASSWORD not in answer.text
+    assert REDIS_PASSWORD not in site.log and PASSWORD not in site.log
+
+
+def test_the_containers_are_safe_by_default():
+    described = services({"KILN_REDIS_PASSWORD": "a", "KILN_PASSWORD": "b"})
+    ports = [port for service in described.values() for port in service.get("ports", [])]
+    assert sorted(ports) == ["127.0.0.1:5555:5555", "127.0.0.1:8000:8000"]
+    assert not {"volumes", "container_name"} & set(described["worker"])
+    dockerfile = (ROOT / "Dockerfile").read_text()
+    assert re.findall(r"(?m)^USER (\w+)", dockerfile) == ["kiln"]
+    assert (ROOT / re.search(r"--constraint (\S+)", dockerfile)[1]).exists()
