@@ -1,0 +1,53 @@
+"""The application: its routes, its guard, and how errors become answers."""
+
+from importlib.metadata import version
+
+from fastapi import FastAPI, Request, Response
+from fastapi.exceptions import RequestValidationError
+from fastapi.staticfiles import StaticFiles
+from starlette.exceptions import HTTPException
+from starlette.middleware.body_limit import RequestBodyLimitMiddleware
+
+from kilnsolver.errors import InputError, KilnError
+from kilnui.web import api, pages
+from kilnui.web.answers import refusal
+from kilnui.web.guard import Guard, upload_limit
+from kilnui.web.outputs import Outputs
+from tasks.client import Client, ServerError, UnknownJob
+from workers.service import check_exposure
+
+
+def create_app(client: Client) -> FastAPI:
+    settings = client.settings
+    check_exposure(settings)
+    app = FastAPI(
+        title="kilnsolver",
+        version=version("kilnsolver"),
+        summary="Submit a plant, follow the job, and fetch its plans.",
+        # FastAPI's own pages load their scripts from other hosts, so /docs is one of ours.
+        docs_url=None,
+        redoc_url=None,
+    )
+    app.state.client = client
+    app.state.outputs = Outputs(client)
+    app.include_router(api.router)
+    app.include_router(pages.router)
+    app.mount("/static", StaticFiles(packages=[("kilnui.web", "static")]))
+    for kind in (KilnError, HTTPException, RequestValidationError):
+        app.add_exception_handler(kind, _explain)
+    # The guard refuses by the stated length. This counts the bytes of an upload that states none.
+    app.add_middleware(RequestBodyLimitMiddleware, max_body_size=upload_limit(settings))
+    app.add_middleware(Guard, settings=settings)
+    return app
+
+
+def _explain(request: Request, error: Exception) -> Response:
+    match error:
+        case HTTPException():
+            return refusal(request, error.status_code, [error.detail], error.headers)
+        case RequestValidationError():
+            return refusal(request, 422, [f"{fault['loc'][-1]}: {fault['msg']}" for fault in error.errors()])
+        case InputError():
+            return refusal(request, 404 if isinstance(error, UnknownJob) else 422, error.messages)
+        case _:
+            return refusal(request, 503 if isinstance(error, ServerError) else 500, [str(error)])

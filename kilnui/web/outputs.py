@@ -1,0 +1,50 @@
+"""A job's plans and files, by name."""
+
+from functools import lru_cache
+from io import BytesIO
+from zipfile import ZIP_DEFLATED, ZipFile
+
+from starlette.exceptions import HTTPException
+
+from tasks.client import Client, Status
+
+
+class Outputs:
+    """Keeps the files of the last jobs that were asked for, since an unpublished job's take time to make."""
+
+    def __init__(self, client: Client) -> None:
+        self._client = client
+        # The count of plans is in the key because a running job's files change with it.
+        self._files = lru_cache(maxsize=2)(lambda job_id, plans: client.files(job_id))
+
+    def files(self, job_id: str) -> dict[str, bytes]:
+        return self._files(job_id, len(self._client.status(job_id).plans))
+
+    def file(self, job_id: str, name: str) -> bytes:
+        # A name is only ever a key, never a path.
+        if (content := self.files(job_id).get(name)) is None:
+            raise HTTPException(404, f"job {job_id} has no file {name}")
+        return content
+
+    def zipped(self, job_id: str) -> bytes:
+        if not (files := self.files(job_id)):
+            raise HTTPException(404, f"job {job_id} has no plan")
+        output = BytesIO()
+        with ZipFile(output, "w", ZIP_DEFLATED) as archive:
+            for name, content in files.items():
+                archive.writestr(name, content)
+        return output.getvalue()
+
+
+def position_of(status: Status, firing: str) -> int:
+    """Which of a job's plans has this stem, or else this firing's name."""
+    stems = [plan.stem for plan in status.plans]
+    if firing in stems:
+        return stems.index(firing)
+    named = [position for position, plan in enumerate(status.plans) if plan.firing == firing]
+    if len(named) == 1:
+        return named[0]
+    if named:
+        choice = ", ".join(stems[position] for position in named)
+        raise HTTPException(422, f"firing {firing} recurs in job {status.id}: choose one of {choice}")
+    raise HTTPException(404, f"job {status.id} has no plan for firing {firing}: the job is {status.state}")

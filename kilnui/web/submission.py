@@ -1,0 +1,150 @@
+"""A posted form, from the page or from a program, and the job that it asks for."""
+
+import datetime
+from collections import Counter
+from collections.abc import AsyncIterator
+from itertools import islice
+from typing import Annotated, Any, Self
+
+from fastapi import Depends, Request
+from pydantic import BaseModel, ConfigDict, Field, ValidationError, WithJsonSchema
+from starlette.datastructures import FormData, UploadFile
+
+from config.settings import Language
+from kilnsolver.errors import InputError
+from kilnsolver.files import Reading
+from kilnsolver.options import AlgorithmName, Options
+from kilnsolver.plan.model import Objective, Plan
+from kilnsolver.plant.model import Plant
+from kilnsolver.report.firing import walk
+from kilnui.cli.request import options_from, parse_cars
+from kilnui.web.uploads import plan_in, plant_in, safe_name
+from tasks.client import Client
+
+Upload = Annotated[UploadFile, WithJsonSchema({"type": "string", "format": "binary"})]
+_REPEATABLE = ("files", "require", "exclude", "broken")
+
+
+class Submission(BaseModel):
+    """The fields of `POST /api/jobs`. `Options` checks the ranges, and holds the defaults."""
+
+    model_config = ConfigDict(extra="forbid", arbitrary_types_allowed=True, use_attribute_docstrings=True)
+
+    files: list[Upload] = Field(default_factory=list)
+    """The plant: one workbook, one JSON file or a file per table, with mapping.toml if it has one."""
+    name: str | None = None
+    """What the job history calls it. The name of the upload by default."""
+    firing: str | None = None
+    """Plan only this firing, on the plant as its files give it."""
+    date: datetime.date | None = None
+    """The day, for a plant without firings. Today by default."""
+    objective: Objective | None = None
+    """orders by default."""
+    weights: str | None = None
+    """Of demand, volume and weight, such as 1,1,1."""
+    time_limit: float | None = None
+    """Seconds per firing. 10 by default."""
+    generations: int | None = None
+    """Per island. Without a time limit, the seed then decides the plan."""
+    gap: float | None = None
+    """Stop once the proven gap is at most this. 0.0001 by default."""
+    islands: int | None = None
+    """Populations that evolve side by side. 4 by default."""
+    seed: int | None = None
+    """Of the random numbers. 1 by default."""
+    algorithm: AlgorithmName | None = None
+    """memetic by default."""
+    relaxation: bool | None = None
+    """Whether the relaxation guides the search. It does by default."""
+    language: Language | None = None
+    """Of the reports. The service's setting by default."""
+    previous: Upload | None = None
+    """An earlier plan's JSON file: replan its firing, and move as little as pays."""
+    lock_cars: str | None = None
+    """When replanning, the cars that stay as they are, such as 1-8,12."""
+    require: list[str] | None = None
+    """Orders that must ship in full. Repeat the field for each."""
+    exclude: list[str] | None = None
+    """Pieces to keep out. Repeat the field for each."""
+    broken: list[str] = Field(default_factory=list)
+    """Pieces that are no longer pending, although the plant says so. Repeat the field for each one."""
+
+    @classmethod
+    def parse(cls, form: FormData) -> Self:
+        """A browser sends every field, so an empty one counts as not given."""
+        values: dict[str, Any] = {}
+        for key in form:
+            name, given = key.replace("-", "_"), [value for value in form.getlist(key) if _filled(value)]
+            if given and name == "weights" and all(isinstance(value, str) for value in given):
+                # The page has a box for each of the three.
+                values[name] = ",".join(map(str, given))
+            elif given:
+                values[name] = given if name in _REPEATABLE else given[-1]
+        try:
+            return cls.model_validate(values)
+        except ValidationError as error:
+            raise InputError.from_validation(error, "field") from None
+
+    def submit(self, client: Client, example: Plant | None = None) -> str:
+        options = self._options(client, plan_in(self.previous) if self.previous else None)
+        if example:
+            return self._queue(client, Reading(example, []), options, "Example plant")
+        if not self.files:
+            raise InputError("files: give the plant, as a workbook, a JSON file or one CSV file per table")
+        names = sorted(map(safe_name, self.files))
+        name = names[0] if len(names) == 1 else f"{names[0]} and {len(names) - 1} more"
+        return self._queue(client, plant_in(self.files), options, name)
+
+    def replan(self, client: Client, job_id: str, position: int) -> str:
+        """Without files, the plant is the job's own, as its earlier firings leave it."""
+        plans = client.plans(job_id)
+        options = self._options(client, plans[position])
+        if self.files:
+            reading = plant_in(self.files)
+        else:
+            reading = Reading(next(islice(walk(client.plant(job_id), plans), position, None))[0], [])
+        return self._queue(client, reading, options, f"Replan of {plans[position].firing}")
+
+    def _options(self, client: Client, previous: Plan | None) -> Options:
+        values = {name: value for name, value in self if name in Options.model_fields}
+        values["previous"] = previous
+        values["lock_cars"] = None if self.lock_cars is None else parse_cars(self.lock_cars)
+        given = {name: value for name, value in values.items() if value is not None}
+        return options_from(given, datetime.datetime.now(client.settings.zone).date())
+
+    def _queue(self, client: Client, reading: Reading, options: Options, name: str) -> str:
+        plant = _without(reading.plant, Counter(self.broken))
+        return client.submit(
+            plant, options, self.name or name, language=self.language, warnings=reading.warnings
+        )
+
+
+def _filled(value: str | UploadFile) -> bool:
+    return bool(value.strip() if isinstance(value, str) else value.filename or value.size)
+
+
+def _without(plant: Plant, broken: Counter[str]) -> Plant:
+    for code, count in broken.items():
+        if code not in plant.piece_by_code:
+            raise InputError(f"field broken: the plant has no piece {code}")
+        if count > (pending := plant.piece_by_code[code].pending):
+            raise InputError(f"field broken: {code} is named {count} times, but {pending} are pending")
+    pieces = (
+        row.model_copy(update={"pending": row.pending - broken[row.piece]}) if row.piece in broken else row
+        for row in plant.pieces
+    )
+    return plant.replace(pieces=tuple(pieces))
+
+
+async def _posted(request: Request) -> AsyncIterator[FormData]:
+    async with request.form() as form:
+        yield form
+
+
+def _client(request: Request) -> Client:
+    client: Client = request.app.state.client
+    return client
+
+
+Posted = Annotated[FormData, Depends(_posted)]
+Jobs = Annotated[Client, Depends(_client)]

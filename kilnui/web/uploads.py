@@ -1,0 +1,57 @@
+"""Uploaded files, handed to the readers that the command line uses."""
+
+import re
+import shutil
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+from starlette.datastructures import UploadFile
+
+from kilnsolver.errors import InputError
+from kilnsolver.files import Reading, read_plant
+from kilnsolver.plan.model import Plan
+from kilnsolver.plan.storage import read_plan
+
+WHOLE_PLANTS = (".xlsx", ".xlsm", ".xls", ".ods", ".json")
+SUFFIXES = (*WHOLE_PLANTS, ".csv", ".tsv", ".txt", ".toml")
+_MAX_NAME_BYTES = 200
+
+
+def plant_in(uploads: Sequence[UploadFile]) -> Reading:
+    with _saved(uploads) as paths:
+        data = [path for path in paths if path.suffix.lower() != ".toml"]
+        whole = len(data) == 1 and data[0].suffix.lower() in WHOLE_PLANTS
+        return read_plant(data[0] if whole else paths[0].parent)
+
+
+def plan_in(upload: UploadFile) -> Plan:
+    with _saved([upload]) as [path]:
+        return read_plan(path)
+
+
+def safe_name(upload: UploadFile) -> str:
+    """The last part of the name that the sender gave, which may be anything."""
+    name = re.split(r"[/\\]", upload.filename or "")[-1]
+    name = re.sub(r"[\x00-\x1f\x7f]", "_", name).lstrip(". ")
+    return name.encode(errors="replace")[-_MAX_NAME_BYTES:].decode(errors="ignore") or "unnamed"
+
+
+@contextmanager
+def _saved(uploads: Sequence[UploadFile]) -> Iterator[list[Path]]:
+    """The files in a folder of their own, which no error message gives away."""
+    with TemporaryDirectory(prefix="kiln-") as temporary:
+        folder = Path(temporary) / "upload"
+        folder.mkdir()
+        paths = [folder / safe_name(upload) for upload in uploads]
+        for upload, path in zip(uploads, paths, strict=True):
+            if path.exists():
+                raise InputError(f"{path.name}: two of the files have this name")
+            with path.open("xb") as file:
+                shutil.copyfileobj(upload.file, file)
+        try:
+            yield paths
+        except InputError as error:
+            place = re.compile(rf"{re.escape(temporary)}[/\\](upload[/\\])?")
+            raise InputError(*(place.sub("", message) for message in error.messages)) from None
