@@ -80,7 +80,7 @@ def _name_it(table: Table, name: str, heading: str) -> str:
     return advice(f"{table.kind.name}.columns", f"{name} = {quoted(heading)}")
 
 
-def _check_rivals(table: Table, found: list[tuple[tuple[int, ...], str, Column]]) -> None:
+def _check_rivals(table: Table, found: list[tuple[tuple[float, ...], str, Column]]) -> None:
     """Two columns with equal claims to one field must hold the same cells."""
     fields = table.kind.fields
     standings = {name: standing for standing, name, column in found if table.columns.get(name) == column}

@@ -38,9 +38,7 @@ class Conventions:
                 marks = set().union(*map(self._marks, self._tables))
                 yield marks if marks == {text[-4] for text in texts} else set()
             else:
-                # A file with another separator was saved under other regional settings.
-                kin = (other for other in self._tables if other.sheet.separator == table.sheet.separator)
-                yield set().union(*map(self._marks, kin))
+                yield set().union(*(self._marks(other) for other in self._tables if _are_kin(table, other)))
             if (table.sheet.separator == "," or table.sheet.is_json) and not any("," in t for t in texts):
                 yield {"."}
             yield set(filter(possible, numbers.MARKS))
@@ -87,6 +85,11 @@ class Conventions:
             if position in kinds or _SHORT_DATE.match(text)
         )
         return proven(map(dates.readings, cells))
+
+
+def _are_kin(table: Table, other: Table) -> bool:
+    """Commas in one file and semicolons in another show that they were saved under different settings."""
+    return {table.sheet.separator, other.sheet.separator} != {",", ";"}
 
 
 def _texts(column: Iterable[Any]) -> Iterator[str]:

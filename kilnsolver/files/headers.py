@@ -10,6 +10,7 @@ from kilnsolver.files.mapping import TableSettings
 from kilnsolver.files.sheet import Cell, Sheet, text_of
 from kilnsolver.files.text import tidy
 from kilnsolver.files.vocabulary import (
+    AFFIXES,
     CLEAN_UNITS,
     DOUBTFUL,
     UNITS,
@@ -32,7 +33,7 @@ _LONGEST_HEADING = 200
 class Column(NamedTuple):
     position: int
     heading: str
-    rank: int = CLEAN
+    rank: float = CLEAN
     of_line: bool = False
     """Marked by an ERP as belonging to the lines of an order or a bill."""
     unit: Unit | None = None
@@ -117,11 +118,11 @@ def assign(
 
 def candidates(
     headings: Sequence[str], kind: TableKind, settings: TableSettings, suspect: Suspect | None = None
-) -> list[tuple[tuple[int, ...], str, Column]]:
+) -> list[tuple[tuple[float, ...], str, Column]]:
     """Every column that could be a field, best first, each with its standing."""
     is_clean = all(field.name in headings for field in kind.fields.values() if field.required)
     parsed = [(i, text, _parse(text)) for i, text in enumerate(headings) if 0 < len(text) <= _LONGEST_HEADING]
-    found: list[tuple[tuple[int, ...], str, Column]] = []
+    found: list[tuple[tuple[float, ...], str, Column]] = []
     for name, field in kind.fields.items():
         for position, text, heading in parsed:
             column = _match(field, heading, position, text)
@@ -170,18 +171,28 @@ def _match(field: Field, heading: _Heading, position: int, text: str) -> Column 
         return Column(position, text, field.ranks[heading.whole], heading.of_line and not field.head)
     if field.head and heading.of_line:
         return None
-    if heading.name in field.ranks:
-        return Column(position, text, field.ranks[heading.name], heading.of_line)
-    if heading.bare in field.ranks:
-        column = _with_remark(
-            field, Column(position, text, field.ranks[heading.bare], heading.of_line), heading
-        )
+    if (rank := _rank(field, heading.name)) is not None:
+        return Column(position, text, rank, heading.of_line)
+    if heading.bare != heading.name and (rank := _rank(field, heading.bare)) is not None:
+        column = _with_remark(field, Column(position, text, rank, heading.of_line), heading)
         return column._replace(rank=DOUBTFUL) if column.remark else column
     # Not for counts: "Quantity unit" is no quantity.
     if field.kind in UNITS and field.kind != "count" and heading.name.startswith(tuple(field.ranks)):
         for name, rank in field.ranks.items():
             if heading.name.startswith(name) and (unit := _unit(field, heading.name[len(name) :])):
                 return Column(position, text, rank, heading.of_line, unit)
+    return None
+
+
+def _rank(field: Field, key: str) -> float | None:
+    """A name with an affix, such as "Parent ID", ranks just below the name itself."""
+    if key in field.ranks:
+        return field.ranks[key]
+    for affix in AFFIXES.get(field.kind, ()):
+        for name in (key.removeprefix(affix), key.removesuffix(affix)):
+            # "Item No." is more often a line's number than an item's.
+            if name in field.ranks and name != "item" and len(name) > 2:
+                return min(field.ranks[name] + 0.5, DOUBTFUL)
     return None
 
 

@@ -158,9 +158,10 @@ class _Builder:
                 name: Column(position, name.removesuffix("_mm"), unit=_METRES if name in _SIDES else None)
                 for name, (position, _) in cells.items()
             }
-            settings = self._settings.tables[table_name].model_copy(
-                update={"dates": "day-first", "decimal": "."}
-            )
+            # Excel in Lima saves the program's files again with semicolons and decimal commas.
+            has_commas = sheet.separator == ";" and any("," in cell for row in sheet.rows for cell in row)
+            dialect = {"dates": "day-first", "decimal": "," if has_commas else "."}
+            settings = self._settings.tables[table_name].model_copy(update=dialect)
             table = Table(
                 KINDS[table_name], sheet, settings, self._log, columns, [], {name: [] for name in cells}
             )

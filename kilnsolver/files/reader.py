@@ -13,6 +13,7 @@ from pydantic import TypeAdapter
 
 from kilnsolver.errors import InputError
 from kilnsolver.files import exports
+from kilnsolver.files.choice import choose_sources
 from kilnsolver.files.codes import item_codes, match_codes
 from kilnsolver.files.columns import table_of
 from kilnsolver.files.conventions import Conventions
@@ -20,7 +21,7 @@ from kilnsolver.files.legacy import legacy_tables
 from kilnsolver.files.log import Log
 from kilnsolver.files.mapping import DateOrder, DecimalMark, Settings, read_settings
 from kilnsolver.files.rows import drop_lineless, fill_continuations, keep_data_rows
-from kilnsolver.files.sources import Source, choose_sources, list_sources, names_every_table
+from kilnsolver.files.sources import Source, list_sources, names_every_table
 from kilnsolver.files.table import Table
 from kilnsolver.files.values import read_values
 from kilnsolver.files.vocabulary import KINDS

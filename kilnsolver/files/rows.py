@@ -156,7 +156,8 @@ def _is_total(table: Table, index: int) -> bool:
     if _lacks_its_code(table, index) or key_of(label) == "subtotal":
         return True
     has_gap = any(cells[index] == "" for n, cells in table.cells.items() if table.kind.fields[n].required)
-    return has_gap and key_of(label) in WORDS["total"] and _words_in(table, index) <= {label}
+    leads = key_of(label) in WORDS["total"] or next(iter(table.cells.values()))[index] == label
+    return has_gap and leads and _words_in(table, index) <= {label}
 
 
 def _is_closing_sum(table: Table, last: int, skipped: set[int]) -> bool:

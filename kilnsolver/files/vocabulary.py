@@ -110,6 +110,7 @@ def _table(name: str, entry: Mapping[str, Any]) -> TableKind:
 _DATA = tomllib.loads(Path(__file__).with_suffix(".toml").read_text(encoding="utf-8"))
 
 WORDS = {name: frozenset(_keys(names)) for name, names in _DATA["words"].items()}
+AFFIXES = {kind: _keys(words) for kind, words in _DATA["affixes"].items()}
 MONTHS: dict[str, int] = _meanings((int(n), names) for n, names in _DATA["months"].items())
 PRIORITIES: dict[str, int] = _meanings((int(n), names) for n, names in _DATA["priorities"].items())
 UNITS: dict[str, dict[str, Unit]] = {

@@ -77,6 +77,20 @@ def test_layouts_of_one_table(tiny, text):
     assert tiny.plant.assemblies == TINY.assemblies
 
 
+@pytest.mark.parametrize(
+    "header",
+    [
+        "Parent ID,Child No.,Qty per",
+        "Código del conjunto,Cód. pieza,Cantidad",
+        "PRODUCT,Material,QTY (pcs)",
+        "Assembly,Item,Units",
+    ],
+)
+def test_names_of_columns(tiny, header):
+    assert tiny.edit("bom.csv", "parent,child,quantity", header).plant == TINY
+    assert tiny.warnings == ""
+
+
 def test_a_piece_may_be_called_total(tiny):
     assert "Total" in tiny.append("pieces.csv", "Total,,,300,300,300,5,1,0,no,,\n").plant.piece_by_code
 
