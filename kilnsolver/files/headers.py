@@ -76,7 +76,8 @@ def find_header(sheet: Sheet, kind: TableKind, settings: TableSettings) -> Heade
             if merit > most:
                 best, most = Header(index, headings, index + 1), merit
         above = own
-    return best
+    # In a wide table, one name alone is more likely a cell of data.
+    return best if most[1] > 1 or kind.columns_needed <= 3 else None
 
 
 def holds(sheet: Sheet, kind: TableKind, settings: TableSettings) -> bool:
