@@ -4,10 +4,11 @@ import datetime
 import json
 import os
 import re
+from collections.abc import Callable
 from ipaddress import ip_address
 from pathlib import Path
 from typing import Annotated, Any, Literal
-from urllib.parse import parse_qs, unquote, urlsplit
+from urllib.parse import SplitResult, parse_qs, unquote, urlsplit
 from zoneinfo import ZoneInfo
 
 from platformdirs import user_data_path
@@ -22,7 +23,11 @@ from tzlocal import get_localzone
 
 DEFAULTS = Path(__file__).with_name("defaults.toml")
 FILE_NAME = "settings.toml"
-_DATABASE = re.compile(r"/?\d*")
+_REDIS_OPTIONS = {
+    "redis": "",
+    "rediss": r"ssl_(ca_certs|certfile|keyfile)=.+|ssl_cert_reqs=(none|optional|required)",
+    "unix": r"db=\d+|password=.+",
+}
 
 Language = Literal["en", "es"]
 Port = Annotated[int, Field(ge=1, le=65_535)]
@@ -87,8 +92,13 @@ class Settings(BaseSettings):
 
     @field_validator("redis_url")
     @classmethod
-    def _is_redis_url(cls, url: SecretStr | None) -> SecretStr | None:
-        if url and not _is_url(url, hosted=("redis", "rediss"), local=("unix",)):
+    def _names_a_server(cls, url: SecretStr | None) -> SecretStr | None:
+        if url and url.get_secret_value().startswith("redis+socket:"):
+            # Celery's own spelling of a socket.
+            url = SecretStr(
+                url.get_secret_value().replace("redis+socket:", "unix:").replace("virtual_host=", "db=")
+            )
+        if url and not _passes(_is_redis_url, url):
             raise ValueError(
                 "give a URL such as redis://:PASSWORD@HOST:6379/0, rediss://... or unix:///path/to/socket, "
                 "with any of / ? # @ in the password percent-encoded"
@@ -97,8 +107,8 @@ class Settings(BaseSettings):
 
     @field_validator("webhook_url")
     @classmethod
-    def _is_web_url(cls, url: SecretStr | None) -> SecretStr | None:
-        if url and not _is_url(url, hosted=("http", "https")):
+    def _names_a_hook(cls, url: SecretStr | None) -> SecretStr | None:
+        if url and not _passes(_is_web_url, url):
             raise ValueError("give a URL that starts with http:// or https://")
         return url
 
@@ -144,16 +154,25 @@ def _as_text(value: object) -> str:
     return json.dumps(value, default=str) if isinstance(value, dict) else str(value)
 
 
-def _is_url(secret: SecretStr, hosted: tuple[str, ...], local: tuple[str, ...] = ()) -> bool:
+def _is_web_url(url: SplitResult) -> bool:
+    return url.scheme in ("http", "https") and bool(url.hostname) and url.port != 0
+
+
+def _is_redis_url(url: SplitResult) -> bool:
+    """Whether redis-py and Celery will both understand it, and take the same part for the password."""
+    options = [option for option in url.query.split("&") if option]
+    if url.scheme not in _REDIS_OPTIONS or not all(
+        re.fullmatch(_REDIS_OPTIONS[url.scheme], o) for o in options
+    ):
+        return False
+    if url.scheme == "unix":
+        return bool(url.path) and not url.hostname
+    return bool(url.hostname and re.fullmatch(r"/?\d*", url.path)) and url.port != 0 and not url.fragment
+
+
+def _passes(check: Callable[[SplitResult], bool], secret: SecretStr) -> bool:
     # The parser's own messages quote parts of the URL, and those may be parts of a password.
     try:
-        url = urlsplit(secret.get_secret_value())
-        if url.scheme in local:
-            return bool(url.path) and not url.hostname
-        if url.scheme.startswith("redis") and (
-            "@" in url.query + url.fragment or not _DATABASE.fullmatch(url.path)
-        ):
-            return False
-        return url.scheme in hosted and bool(url.hostname) and url.port != 0
+        return check(urlsplit(secret.get_secret_value()))
     except ValueError:
         return False

@@ -216,10 +216,18 @@ class Client:
         with self.talking():
             alive = self.app.roster.members()
             approved = [self.approvals.jobs_of(job.firings[: len(job.results)]) for job in jobs]
-        return [
+        statuses = [
             status_of(job, alive, by, self.folder(job.id) if job.published else None)
             for job, by in zip(jobs, approved, strict=True)
         ]
+        if any(status.note for status in statuses):
+            try:
+                self.ping()
+            except ServerError as refusal:
+                # A server whose disk is full still answers questions, but takes no heartbeats and no ping.
+                note = {"note": str(refusal)}
+                return [status.model_copy(update=note) if status.note else status for status in statuses]
+        return statuses
 
     def _positions(self, job_id: str, firing: str | None) -> list[int]:
         status = self.status(job_id)

@@ -21,7 +21,7 @@ from tasks.step import Outcome, Run, TryLater, step_task
 log = logging.getLogger(__name__)
 
 WEBHOOK_ATTEMPTS = 12
-WEBHOOK_SECONDS = 10
+WEBHOOK_SECONDS = 5
 
 
 def duties_of(settings: Settings) -> Duties:

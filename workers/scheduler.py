@@ -15,7 +15,7 @@ from workers.node import run_node
 
 log = logging.getLogger(__name__)
 
-THREADS = 4
+THREADS = 8
 """A slow webhook or a large report must not hold up the rest."""
 LONGEST_PRUNE_INTERVAL = timedelta(hours=1)
 
@@ -31,6 +31,8 @@ def run_scheduler(settings: Settings) -> int:
         for task, interval in every.items()
     }
     app.finalize()
+    # During an outage beat would log a traceback every second, and the node reports it already.
+    logging.getLogger("celery.beat").setLevel(logging.CRITICAL)
     Thread(target=_run_beat, args=[app], name="beat", daemon=True).start()
     return run_node(
         app, "scheduler", [SCHEDULER], THREADS, "threads", lambda: app.roster.take_on(duties_of(settings))

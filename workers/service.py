@@ -70,6 +70,16 @@ def check_port(settings: Settings, setting: str) -> None:
         sleep(0.1)
 
 
+def answers(settings: Settings, port: int) -> bool:
+    """Whether the part on this port accepts a connection from this machine."""
+    host = {"0.0.0.0": "127.0.0.1", "::": "::1"}.get(settings.host, settings.host)
+    try:
+        socket.create_connection((host, port), timeout=3).close()
+    except OSError:
+        return False
+    return True
+
+
 def check_scheduler(settings: Settings) -> None:
     """Refuse now what would otherwise fail in the night. A broken plant is not refused: it may be mended."""
     nightly_options(settings)

@@ -69,6 +69,7 @@ def _plan_here(request: Reading, settings: "Settings", out: Path) -> None:
 def _plan_as_job(request: Reading, settings: "Settings", out: Path, name: str) -> None:
     from workers.temporary import connect
 
+    settings = settings.model_copy(update={"processes": min(settings.processes, request.options.islands)})
     with connect(settings, [request.options.algorithm]) as client:
         job_id = client.submit(request.plant, request.options, name, spent=request.seconds, publish=False)
         try:

@@ -4,6 +4,7 @@ import os
 import socket
 import sys
 from pathlib import Path
+from time import monotonic
 from typing import TYPE_CHECKING, Annotated, Literal
 
 import typer
@@ -17,6 +18,8 @@ if TYPE_CHECKING:
 
 WEB_MODULE = "kilnui.web"
 TEND_SECONDS = 0.1
+START_SECONDS = 15
+"""How long `up` holds back its addresses, so that they work when they are shown."""
 
 NightlyPlant = Annotated[Path | None, typer.Argument(metavar="PLANT", help="Plan this plant every night.")]
 Processes = Annotated[
@@ -26,13 +29,17 @@ Processes = Annotated[
 
 def up(plant: NightlyPlant = None, processes: Processes = None) -> None:
     """Run the service. With PLANT, plan it every night."""
-    from workers.service import service
+    from workers.service import answers, service
 
     settings = _begin("up", plant=plant, processes=processes)
     with stop_requests("Stopping.") as stop, service(settings, WEB_MODULE) as supervisor:
-        _say_where(settings)
+        announced, deadline = False, monotonic() + START_SECONDS
         while not stop.wait(TEND_SECONDS):
             supervisor.tend()
+            ports = (settings.web_port, settings.flower_port)
+            if not announced and (monotonic() > deadline or all(answers(settings, port) for port in ports)):
+                _say_where(settings)
+                announced = True
 
 
 def worker(processes: Processes = None) -> None:
@@ -73,16 +80,17 @@ def health(
 ) -> None:
     """Exit with 0 if this machine's worker, scheduler, flower or web is alive."""
     from tasks.client import Client
+    from workers.service import answers
 
     settings = load_settings()
     if part in ("flower", "web"):
-        host = {"0.0.0.0": "127.0.0.1", "::": "::1"}.get(settings.host, settings.host)
-        socket.create_connection((host, getattr(settings, f"{part}_port")), timeout=3).close()
+        alive = answers(settings, getattr(settings, f"{part}_port"))
     else:
         with Client(settings) as client, client.talking():
-            alive = client.app.roster.members()
-        if not any(one.role == part and one.name.endswith(f"@{socket.gethostname()}") for one in alive):
-            raise KilnError(f"no {part} is alive on this machine")
+            members = client.app.roster.members()
+        alive = any(one.role == part and one.name.endswith(f"@{socket.gethostname()}") for one in members)
+    if not alive:
+        raise KilnError(f"no {part} is alive on this machine")
     say(f"The {part} is alive.")
 
 

@@ -46,6 +46,8 @@ def test_a_child_process_gets_the_same_settings(monkeypatch):
         ("redis_url", "redis://:hunter2/x@127.0.0.1:6379"),
         ("redis_url", "redis://:1#hunter2@127.0.0.1:6379"),
         ("redis_url", "redis://:hunter2@127.0.0.1:6379/zero"),
+        ("redis_url", "redis://:hunter2@127.0.0.1:6379/0?colour=red"),
+        ("redis_url", "unix:///socket?password=hunter2&db=zero"),
         ("webhook_url", "hunter2"),
         ("timezone", "Mars/Olympus"),
         ("nightly_at", "25:00"),

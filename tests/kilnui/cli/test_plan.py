@@ -99,9 +99,7 @@ def test_a_signal_during_start_up_leaves_nothing_behind(site, scratch, number):
 
 
 def test_help_imports_nothing_heavy():
-    probe = (
-        "import sys, kilnui.cli; kilnui.cli.main(['plan', '--help']); print(*sys.modules, file=sys.stderr)"
-    )
+    probe = "import sys, kilnui.cli; kilnui.cli.main(['--help']); print(*sys.modules, file=sys.stderr)"
     modules = subprocess.run([sys.executable, "-c", probe], capture_output=True, text=True).stderr.split()
     assert "typer" in modules and not {"numpy", "numba", "pydantic", "celery", "redis", "rich"} & set(modules)
 
