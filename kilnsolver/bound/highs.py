@@ -12,7 +12,8 @@ from kilnsolver.problem.arrays import Flags, Floats
 
 # Without a clock the work is counted instead, so that the seed alone decides the plan.
 ITERATIONS = 300_000
-NODES = 200
+NODES = 50
+_HEURISTICS = ("feasibility_jump", "rins", "rens", "root_reduced_cost")
 
 
 class Answer(NamedTuple):
@@ -28,11 +29,13 @@ class Solver:
         self.programme, self._deadline, self._integer = programme, deadline, integer
         self._iterations_left = ITERATIONS
         # Negated to minimise, and scaled so that a typical slot is worth about 100.
-        self._scale = -100.0 * len(programme.problem.slots)
+        self._scale = -100.0 * max(1, len(programme.problem.slots))
         self._highs = highspy.Highs()
         self._set(output_flag=False, threads=1)
         if integer:
-            self._set(mip_rel_gap=0.0, mip_max_nodes=NODES, mip_heuristic_run_feasibility_jump=False)
+            self._set(mip_rel_gap=0.0, mip_max_nodes=NODES, mip_allow_restart=False)
+            # The integer solver is here for its bound. The islands find loads faster than its heuristics do.
+            self._set(**{f"mip_heuristic_run_{name}": False for name in _HEURISTICS})
         else:
             self._set(presolve="off", simplex_dual_edge_weight_strategy=1)
 

@@ -9,7 +9,17 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from kilnsolver.problem.arrays import EMPTY, Flags, Floats, Ints, Problem, Records, Slots
+from kilnsolver.problem.arrays import (
+    EMPTY,
+    Flags,
+    Floats,
+    Ints,
+    Problem,
+    Records,
+    Slots,
+    rank_in_run,
+    tier_rows,
+)
 
 
 class Programme:
@@ -49,12 +59,14 @@ class Programme:
         families = self.problem.pieces["family"][self.piece_of]
         return np.bincount(families, x[self.loads], self.problem.clashes.shape[2]).astype(np.float64)
 
-    def prices(self, duals: Floats) -> tuple[Floats, Floats, float]:
+    def prices(self, duals: Floats) -> Floats:
         """What one more slot of each room, gram of each pool and mm3 of the kiln would add."""
-        return duals[self._rooms], duals[self._pools] / self._kg, float(duals[self._volume][0] / self._litre)
+        return np.concatenate(
+            [duals[self._rooms], duals[self._pools] / self._kg, duals[self._volume] / self._litre]
+        )
 
     def rounded(self, x: Floats) -> tuple[Slots, Ints]:
-        """A solution rounded down: the piece in each slot, blind to single cars' limits, and units per want."""
+        """A solution rounded down: each slot's piece, blind to single cars' limits, and each want's units."""
         problem = self.problem
         counts = np.bincount(self.piece_of, x[self.loads], len(problem.pieces))
         pieces = np.repeat(np.arange(len(counts)), (counts + 1e-6).astype(np.int64))
@@ -62,7 +74,7 @@ class Programme:
         shapes = self._shape_of[pieces]
         # The n-th piece of a shape goes to the room that holds the n-th unit of that shape's amounts.
         reach = np.concatenate([[0], np.cumsum(x[self._seats])])
-        position = reach[np.searchsorted(self._seat_shape, shapes)] + _rank_in_run(shapes) + 0.5
+        position = reach[np.searchsorted(self._seat_shape, shapes)] + rank_in_run(shapes) + 0.5
         rooms = self._seat_room[np.minimum(np.searchsorted(reach, position), len(self._seats)) - 1]
 
         slots = np.full(len(problem.slots), EMPTY, np.int32)
@@ -77,7 +89,7 @@ class Programme:
     def _add_pieces(self) -> None:
         """A column for each tier of a piece's own demand, and one for the pieces beyond them."""
         pieces = self.problem.pieces
-        owners, start, end, value = _tiers(pieces, self.problem.tiers)
+        owners, start, end, value = tier_rows(pieces, self.problem.tiers)
         demanded = np.zeros(len(pieces), np.int64)
         np.maximum.at(demanded, owners, end)
         piece_of = np.concatenate([owners, np.arange(len(pieces))])
@@ -118,7 +130,7 @@ class Programme:
     def _add_demand(self) -> None:
         """For each item that an order reaches: delivered + used in parents <= stock + made."""
         problem, items, parts = self.problem, self.problem.items, self.problem.parts
-        self._want_of, start, end, value = _tiers(problem.wants, problem.tiers)
+        self._want_of, start, end, value = tier_rows(problem.wants, problem.tiers)
         self._units = self._columns(value, end - start)
         reached = np.unique(problem.nodes)
         row_of = np.full(len(items), -1)
@@ -129,7 +141,7 @@ class Programme:
 
         parent = np.repeat(np.arange(len(items)), items["end_part"] - items["first_part"])
         ordered = np.bincount(problem.wants["item"], problem.wants["most"], len(items)) - items["stock"]
-        short, before = np.maximum(ordered, 0), None
+        short, before = np.maximum(ordered, 0), np.zeros(0)
         while not np.array_equal(short, before):
             passed_down = np.bincount(parts["item"], short[parent] * parts["quantity"], len(items))
             short, before = np.maximum(ordered + passed_down, 0), short
@@ -150,15 +162,3 @@ class Programme:
 
     def _add(self, rows: Ints, columns: Ints, values: ArrayLike) -> None:
         self._entries.append(np.broadcast_arrays(rows, columns, np.asarray(values, np.float64)))
-
-
-def _tiers(owners: Records, tiers: Records) -> tuple[Ints, Ints, Ints, Floats]:
-    """All the tiers of these pieces or wants: whose each is, its first and end unit, and its value."""
-    owner = np.repeat(np.arange(len(owners)), owners["end_tier"] - owners["first_tier"])
-    rank = _rank_in_run(owner)
-    index = owners["first_tier"][owner] + rank
-    return owner, np.where(rank > 0, tiers["upto"][index - 1], 0), tiers["upto"][index], tiers["value"][index]
-
-
-def _rank_in_run(ascending: Ints) -> Ints:
-    return np.arange(len(ascending)) - np.searchsorted(ascending, ascending)

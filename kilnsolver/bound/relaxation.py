@@ -4,15 +4,13 @@ A *recipe* is a set of families that may be loaded. Every feasible load fits the
 that was not split, so the largest bound among those nodes holds whenever the search stops.
 """
 
-from heapq import heappop, heappush
-from itertools import count
 from math import inf
 from time import perf_counter
 from typing import NamedTuple
 
 import numpy as np
 
-from kilnsolver.bound.highs import Answer, Solver
+from kilnsolver.bound.highs import Solver
 from kilnsolver.bound.programme import Programme
 from kilnsolver.problem.arrays import ROOM, Flags, Floats, Ints, Problem, Slots
 
@@ -32,9 +30,7 @@ class Relaxation(NamedTuple):
     recipes: Flags
     slots: Slots
     units: Ints
-    room_prices: Floats
-    gram_prices: Floats
-    mm3_prices: Floats
+    prices: Floats
 
 
 class _Guide(NamedTuple):
@@ -42,21 +38,21 @@ class _Guide(NamedTuple):
     recipe: Flags
     slots: Slots
     units: Ints
-    room_prices: Floats
-    gram_prices: Floats
-    mm3_price: float
+    prices: Floats
 
 
 def relax(problem: Problem, seconds: float | None) -> Relaxation:
     """Prove a bound within about `seconds`, or within a fixed amount of work if that is None."""
-    deadline = None if seconds is None else perf_counter() + seconds
-    bound, guides = _Tree(problem, deadline).search()
-    guides = sorted(guides, key=lambda guide: -guide.bound)[:MAX_GUIDES]
-    columns = [np.array([guide[n] for guide in guides]) for n in range(len(_Guide._fields))]
-    return Relaxation(problem.base_score + bound, problem.base_score + columns[0], *columns[1:])
+    tree = _Tree(problem, None if seconds is None else perf_counter() + seconds)
+    tree.search()
+    guides = sorted(tree.leaves or tree.stopgap, key=lambda guide: -guide.bound)[:MAX_GUIDES]
+    bounds, *rest = (np.array([guide[n] for guide in guides]) for n in range(len(_Guide._fields)))
+    return Relaxation(problem.base_score + tree.bound, problem.base_score + bounds, *rest)
 
 
 class _Tree:
+    """Bounds in here leave out the problem's base score."""
+
     def __init__(self, problem: Problem, deadline: float | None) -> None:
         self.problem = problem
         self.linear = Solver(Programme(problem), deadline)
@@ -64,52 +60,48 @@ class _Tree:
         if _is_small(problem):
             soon = None if deadline is None else min(deadline, perf_counter() + EXACT_SECONDS)
             self.exact = Solver(Programme(_unpooled(problem)), soon, integer=True)
+        self.leaves: list[_Guide] = []
+        self.stopgap: list[_Guide] = []
+        """The latest solution with a clash in it. It is the guide if time runs out before any leaf."""
+        self._closed = 0.0
+        self._open = [(self.linear.programme.plain_bound(), np.ones(problem.clashes.shape[2], np.bool_))]
 
-    def search(self) -> tuple[float, list[_Guide]]:
-        """Plunge from the best open node, always keeping the side of a clash that the solution uses more."""
-        everything = np.ones(self.problem.clashes.shape[2], np.bool_)
-        numbers = count()
-        waiting = [(-self.linear.programme.plain_bound(), next(numbers), everything)]
-        closed, guides = 0.0, list[_Guide]()
-        unfinished = None
-        while waiting and not self.linear.spent:
-            cutoff = max((guide.bound for guide in guides), default=-inf)
-            cutoff -= RIVAL_MARGIN * abs(cutoff + self.problem.base_score)
-            if -waiting[0][0] <= cutoff:
+    @property
+    def bound(self) -> float:
+        return max([self._closed, *(bound for bound, _ in self._open)])
+
+    def search(self) -> None:
+        while self._open and not self.linear.spent:
+            best = max((leaf.bound for leaf in self.leaves), default=-inf)
+            cutoff = best - RIVAL_MARGIN * abs(best + self.problem.base_score)
+            self._open.sort(key=lambda node: node[0])
+            if self._open[-1][0] <= cutoff:
                 break
-            negated, _, recipe = heappop(waiting)
-            bound = -negated
-            while True:
-                guide, clash = self._visit(recipe, bound, cutoff)
-                bound = guide.bound if isinstance(guide, _Guide) else guide
-                if clash is None:
-                    break
-                unfinished = guide
-                lighter, heavier = clash
-                heappush(waiting, (-bound, next(numbers), recipe & ~heavier))
-                recipe = recipe & ~lighter
-            closed = max(closed, bound)
-            if isinstance(guide, _Guide):
-                guides.append(guide)
-        if not guides and isinstance(unfinished, _Guide):
-            guides.append(unfinished)
-        return max([closed, *(-negated for negated, _, _ in waiting)]), guides
+            self._closed = max(self._closed, self._plunge(*self._open.pop(), cutoff))
 
-    def _visit(self, recipe: Flags, bound: float, cutoff: float) -> tuple[_Guide | float, Flags | None]:
-        answer = self.linear.solve(recipe, cutoff)
-        bound = min(bound, answer.bound)
-        if answer.x is None or bound <= cutoff:
-            return bound, None
-        programme, x = self.linear.programme, answer.x
-        prices = programme.prices(answer.duals)
-        clash = self._worst_clash(programme.family_loads(x))
-        if clash is None and self.exact and not self.exact.spent:
-            whole: Answer = self.exact.solve(recipe)
-            bound = min(bound, whole.bound)
-            if whole.x is not None:
-                programme, x = self.exact.programme, whole.x
-                clash = self._worst_clash(programme.family_loads(x))
-        return _Guide(bound, recipe, *programme.rounded(x), *prices), clash
+    def _plunge(self, bound: float, recipe: Flags, cutoff: float) -> float:
+        """Split a node until no clash is left, following the side in heavier use. Returns the last bound."""
+        while True:
+            answer = self.linear.solve(recipe, cutoff)
+            bound = min(bound, answer.bound)
+            if answer.x is None or bound <= cutoff:
+                return bound
+            programme, x = self.linear.programme, answer.x
+            prices, clash = programme.prices(answer.duals), self._worst_clash(programme.family_loads(x))
+            if clash is None and self.exact and not self.exact.spent:
+                whole = self.exact.solve(recipe)
+                bound = min(bound, whole.bound)
+                if whole.x is not None:
+                    programme, x = self.exact.programme, whole.x
+                    clash = self._worst_clash(programme.family_loads(x))
+            guide = _Guide(bound, recipe, *programme.rounded(x), prices)
+            if clash is None:
+                self.leaves.append(guide)
+                return bound
+            self.stopgap = [guide]
+            lighter, heavier = clash
+            self._open.append((bound, recipe & ~heavier))
+            recipe = recipe & ~lighter
 
     def _worst_clash(self, loads: Floats) -> Flags | None:
         """The two sides, lighter first, of the clash that these loads per family break the most."""

@@ -38,7 +38,9 @@ PIECE = record(
 )
 ITEM = record(stock="i8", first_part="i4", end_part="i4")
 PART = record(item="i4", quantity="i4")
-WANT = record(item="i8", most="i8", first_tier="i4", end_tier="i4", first_node="i4", end_node="i4")
+WANT = record(
+    item="i8", most="i8", previous="i8", first_tier="i4", end_tier="i4", first_node="i4", end_node="i4"
+)
 TIER = record(upto="i8", value="f8")  # each unit numbered below `upto` that no earlier tier took
 SLOT = record(car="i4", room="i4", previous="i4")
 ROOM = record(pool="i8", mm3="i8")
@@ -70,3 +72,21 @@ class Problem(NamedTuple):
     base_score: float
     stay_bonus: float
     """What the search, but not the score, gains for each slot that keeps its `previous` content."""
+
+
+def split_prices(problem: Problem, prices: Floats) -> tuple[Floats, Floats, float]:
+    """A vector of prices holds one per slot of each room, one per gram of each pool, and one per mm3."""
+    return prices[: len(problem.rooms)], prices[len(problem.rooms) : -1], float(prices[-1])
+
+
+def tier_rows(owners: Records, tiers: Records) -> tuple[Ints, Ints, Ints, Floats]:
+    """All the tiers of these pieces or wants: whose each is, its first and end unit, and its value."""
+    owner = np.repeat(np.arange(len(owners)), owners["end_tier"] - owners["first_tier"])
+    rank = rank_in_run(owner)
+    index = owners["first_tier"][owner] + rank
+    return owner, np.where(rank > 0, tiers["upto"][index - 1], 0), tiers["upto"][index], tiers["value"][index]
+
+
+def rank_in_run(ascending: Ints) -> Ints:
+    """For each value, how many equal ones come before it."""
+    return np.arange(len(ascending)) - np.searchsorted(ascending, ascending)

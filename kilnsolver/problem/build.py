@@ -11,10 +11,11 @@ from kilnsolver.plant.layout import Car, layout_of
 from kilnsolver.plant.model import Box, Firing, Piece, Plant
 from kilnsolver.plant.netting import TOP_PRIORITY
 from kilnsolver.problem.arrays import CAR, EMPTY, PIECE, ROOM, SLOT, Flags, Problem, Records
-from kilnsolver.problem.clashes import find_clashes
+from kilnsolver.problem.clashes import barred_by, clashes_among, find_clashes
 from kilnsolver.problem.demand import Demand
 
 # Pooling by type keeps the relaxation tight, but its size grows with pools x shapes.
+# Past this many types, those with the nearest weight limits share a pool.
 MAX_POOLS = 6
 # A compartment changes only for a gain of at least this share of what a full compartment can score.
 STAY_SHARE = 0.04
@@ -44,13 +45,9 @@ def build_problem(plant: Plant, firing: Firing, options: Options) -> Problem:
     fits[: len(real)] = _fits(plant.pieces, boxes, room_boxes) & _carried(real, rooms, cars)
     kinds, pieces["kind"] = _distinct_rows(fits)
 
-    # Whatever the locked cars carry has already chosen its side of each clash.
-    chosen = clashes[:, :, real["family"][aboard > 0]].any(axis=2)
-    barred = (clashes[:, ::-1] & chosen[:, :, None]).any(axis=(0, 1))
     real["pending"] = np.clip(real["pending"] - aboard, 0, len(slots))
-    pieces["pending"] *= fits.any(axis=1) & (pieces["mm3"] <= max_mm3) & ~barred[pieces["family"]]
-    live = np.isin(np.arange(clashes.shape[2]), pieces["family"][pieces["pending"] > 0])
-    clashes &= live
+    pieces["pending"] *= fits.any(axis=1) & (pieces["mm3"] <= max_mm3)
+    pieces["pending"] *= ~barred_by(clashes, real["family"][aboard > 0])[pieces["family"]]
 
     return Problem(
         pieces=pieces,
@@ -64,7 +61,7 @@ def build_problem(plant: Plant, firing: Firing, options: Options) -> Problem:
         rooms=rooms,
         cars=cars,
         fits=kinds,
-        clashes=clashes[clashes.any(axis=2).all(axis=1)],
+        clashes=clashes_among(clashes, pieces["family"][pieces["pending"] > 0]),
         max_mm3=max_mm3,
         base_score=demand.base_score + float(aboard @ real["gain"]),
         stay_bonus=STAY_SHARE / layout.compartment_count if options.previous else 0.0,
@@ -88,9 +85,8 @@ def _allowed(piece: Piece, firing: Firing, options: Options) -> bool:
 
 def _kiln(plant: Plant, free: list[Car], options: Options) -> tuple[Records, Records, Records, list[Box]]:
     """The slots, rooms and cars, and each room's size."""
-    pools = {key: n for n, key in enumerate(dict.fromkeys((car.car_type, car.max_grams) for car in free))}
-    if len(pools) > MAX_POOLS:
-        pools = dict.fromkeys(pools, 0)
+    types = sorted({(car.max_grams, car.car_type) for car in free})
+    pools = {key: n * min(len(types), MAX_POOLS) // len(types) for n, key in enumerate(types)}
     previous = {}
     if options.previous:
         index = {piece.piece: n for n, piece in enumerate(plant.pieces)}
@@ -100,7 +96,7 @@ def _kiln(plant: Plant, free: list[Car], options: Options) -> tuple[Records, Rec
     slots: list[tuple[int, int, int]] = []
     cars = []
     for n, car in enumerate(free):
-        pool = pools[car.car_type, car.max_grams]
+        pool = pools[car.max_grams, car.car_type]
         cars.append((car.max_grams, pool, len(slots), len(slots) + len(car.compartments)))
         slots += (
             (n, rooms.setdefault((pool, box), len(rooms)), previous.get((car.number, name), EMPTY))

@@ -5,7 +5,7 @@ from math import inf
 import numpy as np
 
 from kilnsolver.plant.model import Firing, Plant
-from kilnsolver.problem.arrays import Flags
+from kilnsolver.problem.arrays import Flags, Ints
 
 
 def find_clashes(plant: Plant, firing: Firing) -> tuple[list[int], Flags]:
@@ -30,3 +30,15 @@ def find_clashes(plant: Plant, firing: Firing) -> tuple[list[int], Flags]:
         (shortest >= hours, longest < hours) for hours in np.unique(shortest) if hours > longest.min()
     ]
     return family, np.array(clashes, np.bool_).reshape(-1, 2, len(families))
+
+
+def barred_by(clashes: Flags, families: Ints) -> Flags:
+    """For each family, whether it clashes with one of these."""
+    taken_sides = np.any(clashes[:, :, families], axis=2, keepdims=True)
+    return np.any(clashes[:, ::-1] & taken_sides, axis=(0, 1))
+
+
+def clashes_among(clashes: Flags, families: Ints) -> Flags:
+    """The clashes that have some of these families on both sides."""
+    among = clashes & np.isin(np.arange(clashes.shape[2]), families)
+    return among[np.any(among, axis=2).all(axis=1)]

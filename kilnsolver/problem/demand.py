@@ -3,11 +3,12 @@
 from collections import Counter
 from collections.abc import Iterable
 from datetime import date
-from itertools import accumulate, chain
+from itertools import accumulate, chain, pairwise
 
 import numpy as np
 
 from kilnsolver.options import Options
+from kilnsolver.plan.chain import units_per_item
 from kilnsolver.plan.deliveries import by_urgency
 from kilnsolver.plant.model import Firing, OrderLine, Plant
 from kilnsolver.plant.netting import paper_demand
@@ -52,6 +53,7 @@ class Demand:
                 self._piece_tiers[index[code]] = self._add_tiers(worth)
 
         per_point = point if options.objective == "orders" else 0.0
+        previous = units_per_item(options.previous.delivered if options.previous else {})
         wants = []
         for (item, lines), span in zip(wanted.items(), _spans(map(len, below)), strict=True):
             values: Counter[float] = Counter()
@@ -60,7 +62,7 @@ class Demand:
                 values[bonus + per_point * line.priority(day) * plant.pieces_per_unit[item]] += line.quantity
                 self.base_score -= bonus * line.quantity
             tiers = self._add_tiers([(count, value) for value, count in values.items()])
-            wants.append((index[item], values.total(), *tiers, *span))
+            wants.append((index[item], values.total(), min(values.total(), previous[item]), *tiers, *span))
 
         children = [plant.parts.get(name, {}) for name in names]
         stock = (plant.stock[name] + locked.get(name, 0) for name in names)
@@ -110,4 +112,4 @@ def _top_down(plant: Plant, item: str) -> list[str]:
 
 def _spans(lengths: Iterable[int]) -> list[tuple[int, int]]:
     edges = [0, *accumulate(lengths)]
-    return list(zip(edges, edges[1:], strict=False))
+    return list(pairwise(edges))

@@ -7,22 +7,23 @@ from kilnsolver.search.jit import inline
 
 
 @inline
-def claim(problem: Problem, lack: Ints, pending_change: Ints, want: int, units: int) -> None:
+def claim(problem: Problem, lack: Ints, change: Ints, want: int, units: int) -> None:
     """Net `units` more (or fewer) of a want down its bill of materials.
 
     `lack` is need minus stock, per item. The deliveries are covered while no piece lacks more than is
-    loaded. `pending_change` is scratch space of the same length, all zero before and after.
+    loaded. `change` is left holding how the need of each of the want's items changed.
     """
     row = problem.wants[want]
-    pending_change[row.item] = units
+    for node in range(row.first_node, row.end_node):
+        change[problem.nodes[node]] = 0
+    change[row.item] = units
     for node in range(row.first_node, row.end_node):
         item = problem.nodes[node]
         before = lack[item]
-        lack[item] = before + pending_change[item]
-        pending_change[item] = 0
+        lack[item] = before + change[item]
         more_short = max(0, lack[item]) - max(0, before)
         for part in range(problem.items[item].first_part, problem.items[item].end_part):
-            pending_change[problem.parts[part].item] += more_short * problem.parts[part].quantity
+            change[problem.parts[part].item] += more_short * problem.parts[part].quantity
 
 
 @inline

@@ -21,7 +21,7 @@ def below(dice: Dice, n: int) -> int:
 @inline
 def uniform(dice: Dice) -> float:
     """A number in [0, 1)."""
-    return np.int64(_roll(dice) >> np.uint64(11)) * 2.0**-53  # type: ignore[return-value]
+    return np.int64(_roll(dice) >> np.uint64(11)) * 2.0**-53
 
 
 @inline

@@ -31,7 +31,7 @@ class Island:
     @classmethod
     def from_bytes(cls, data: bytes) -> Self:
         saved = unpack(data)
-        return cls(Elite(**saved["elite"]), population=saved["population"], **saved["counts"])
+        return cls(Elite(**saved["elite"]), population=saved.get("population", {}), **saved["counts"])
 
 
 def advance(

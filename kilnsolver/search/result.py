@@ -4,8 +4,6 @@ from collections import Counter
 from collections.abc import Sequence
 from time import perf_counter
 
-import numpy as np
-
 from kilnsolver.errors import KilnError
 from kilnsolver.options import Options
 from kilnsolver.plan.checker import TOLERANCE, broken_rules
@@ -24,7 +22,7 @@ from kilnsolver.plan.replanning import changes_between, require_shipped
 from kilnsolver.plan.score import gap_of, hours_of, score_of
 from kilnsolver.plant.layout import Car, layout_of
 from kilnsolver.plant.model import Firing, LineKey, Plant
-from kilnsolver.problem.arrays import EMPTY
+from kilnsolver.problem.arrays import EMPTY, split_prices
 from kilnsolver.problem.build import free_cars, locked_placements
 from kilnsolver.problem.demand import wanted_lines
 from kilnsolver.search.algorithms import Elite
@@ -117,15 +115,14 @@ def _prices(cars: list[Car], setup: Setup) -> Prices | None:
     problem, relaxation = setup.problem, setup.relaxation
     if not len(relaxation.bounds):
         return None
+    per_slot, per_gram, per_mm3 = split_prices(problem, relaxation.prices[0])
     per_type: dict[str, CarPrices] = {}
     for car, row in zip(cars, problem.cars, strict=True):
         rooms = problem.slots["room"][row["first_slot"] : row["end_slot"]]
         if car.car_type not in per_type:
             per_type[car.car_type] = CarPrices(
                 car_type=car.car_type,
-                per_kg=1000 * relaxation.gram_prices[0, row["pool"]],
-                compartments=dict(
-                    zip(car.compartments, np.take(relaxation.room_prices[0], rooms), strict=True)
-                ),
+                per_kg=1000 * per_gram[row["pool"]],
+                compartments=dict(zip(car.compartments, per_slot[rooms], strict=True)),
             )
-    return Prices(per_m3=10**9 * relaxation.mm3_prices[0], cars=tuple(per_type.values()))
+    return Prices(per_m3=10**9 * per_mm3, cars=tuple(per_type.values()))

@@ -1,123 +1,132 @@
-"""experimental"""
+"""The default memetic algorithm. A generation makes one child, with a fixed amount of local search."""
 
-import os, json
-from math import inf, exp, log
+from math import inf
+
 import numpy as np
 
-from kilnsolver.problem.arrays import EMPTY
+from kilnsolver.problem.arrays import EMPTY, Flags, Ints, Slots
 from kilnsolver.search.algorithms import Elite
-from kilnsolver.search.dice import new_dice
-from kilnsolver.search.memetic.annealing import Focus, Schedule, anneal, regrets
-from kilnsolver.search.memetic.construction import adopt, fill, serve
-from kilnsolver.search.memetic.levelling import level, shed
-from kilnsolver.search.memetic.workspace import clear, new_workspace
+from kilnsolver.search.codec import Arrays
+from kilnsolver.search.memetic.loader import Loader
+from kilnsolver.search.memetic.population import TIE, Population
+from kilnsolver.search.memetic.recipes import Recipes
+from kilnsolver.search.memetic.schedules import repacking, reselection, worth_of
+from kilnsolver.search.memetic.tactics import FIRST_SUCCESS, Tactic, choose_tactic, record_outcome
+from kilnsolver.search.setup import Setup
 
-
-def loguni(rng, a, b):
-    return a * (b / a) ** rng.random()
+GRASP_NOISE = 0.3
+CARS_MUTATED = 2
+RECIPE_MUTATION_RATE = 0.3
 
 
 class Memetic:
-    def __init__(self, setup, island, state):
-        self.setup, self.problem = setup, setup.problem
-        self.work = new_workspace(self.problem)
-        self.elite = Elite(state["slots"], state["units"], *state["merit"]) if state else None
-        r = setup.relaxation
-        self.guided = len(r.bounds) and setup.options.relaxation
-        p = self.problem
-        self.recipe = np.ones(p.clashes.shape[2], bool)
-        if self.guided:
-            self.recipe = r.recipes[0].copy()
-            self.work.room_prices[:] = r.room_prices[0]
-            self.work.gram_prices[:] = r.gram_prices[0]
-            self.work.totals["mm3_price"] = r.mm3_prices[0]
-            used = np.zeros(len(self.recipe), bool)
-            used[p.pieces["family"][r.slots[0][r.slots[0] >= 0]]] = True
-        for a, b in p.clashes:
-            if (a & self.recipe).any() and (b & self.recipe).any():
-                self.recipe &= ~(a if self.guided and (b & used).any() else b)
-        self.all_wants = np.arange(len(p.wants))
-        self.ranking = np.zeros(len(p.cars), np.int64)
+    def __init__(self, setup: Setup, island: int, state: Arrays) -> None:
+        self.problem, self.relaxation, self.island = setup.problem, setup.relaxation, island
+        self.parameters, self.demand_share = setup.options.memetic, setup.options.shares.demand
+        self.guided = setup.options.relaxation and len(self.relaxation.bounds) > 0
+        self.population = Population(self.problem, self.parameters.population, state)
+        self.loader, self.recipes = Loader(self.problem), Recipes(self.problem)
+        self.loader.prices = state.get("prices", self.loader.prices)
+        self.success = np.array(state.get("success", FIRST_SUCCESS))
+        self.stale, self.founded = map(int, state.get("counters", (0, 0)))
 
-    def open(self, slots, units, dice):
-        clear(self.problem, self.work, self.recipe)
-        adopt(self.problem, self.work, slots)
-        serve(self.problem, self.work, self.all_wants, units, False, dice)
+    def evolve(self, rng: np.random.Generator) -> None:
+        record = self.best().merit if self.population.members else -inf
+        child = self._bred(rng) if self.population.is_full else self._founded(rng)
+        self.population.admit(child)
+        self.stale = 0 if child.merit > record + TIE else self.stale + 1
+        if self.stale >= self.parameters.restart_after:
+            self.population.restart()
+            self.stale = 0
 
-    def close(self):
-        w = self.work
-        merit = float(w.totals["merit"][0])
-        slots = w.slots["piece"].copy()
-        return Elite(
-            slots,
-            w.units.copy(),
-            merit - self.problem.stay_bonus * int((slots == self.problem.slots["previous"]).sum()),
-            merit,
-        )
+    def receive(self, elite: Elite) -> None:
+        self.population.admit(elite)
 
-    def focus(self, k, kw, slots):
-        p = self.problem
-        a, b = np.zeros(len(p.pieces)), np.zeros(len(p.wants))
-        regrets(p, self.work, a, b)
-        k = min(int(k), int((a < inf).sum()))
-        pieces = np.argsort(a)[:k]
-        return Focus(
-            slots, np.concatenate([pieces, np.full(1 + k // 6, EMPTY)]), np.argsort(b)[: int(kw)].copy()
-        )
+    def best(self) -> Elite:
+        return self.population.members[0]
 
-    def run(self, schedule, focus, dice):
-        slots, units = (
-            np.zeros(len(self.problem.slots), np.int32),
-            np.zeros(len(self.problem.wants), np.int64),
-        )
-        best = anneal(self.problem, self.work, schedule, focus, slots, units, dice)
-        if best > -inf:
-            self.open(slots, units, dice)
-
-    def evolve(self, rng):
-        p, w, r = self.problem, self.work, self.setup.relaxation
-        dice = new_dice(rng)
-        S = len(p.slots)
-        start = (
-            self.elite[:2]
-            if self.elite
-            else (r.slots[0], r.units[0])
-            if self.guided
-            else (np.full(S, -1, np.int32), np.zeros(len(p.wants), np.int64))
-        )
-        self.open(*start, dice)
-        unit = max(self.setup.bound, 1e-9) / max(1, S)
-        if S:
-            heat = unit * loguni(rng, 0.003, 0.1)
-            self.run(
-                Schedule(
-                    300 * S,
-                    (heat, heat / 5),
-                    (2 * unit, 0.05 * unit),
-                    (0.0, 0.0),
-                    0.2,
-                    0.5 if len(p.wants) else 0.0,
-                ),
-                self.focus(loguni(rng, 30, 300), loguni(rng, 30, 300), np.zeros(0, np.int64)),
-                dice,
-            )
-        level(p, w, 100 * S, self.ranking, dice)
-        shed(p, w, dice)
-        serve(p, w, self.all_wants, np.ascontiguousarray(p.wants["most"]), True, dice)
-        fill(p, w, np.argsort(-p.pieces["gain"]), True)
-        child = self.close()
-        self.receive(child)
-
-    def receive(self, elite):
-        if not self.elite or elite.merit >= self.elite.merit:
-            self.elite = elite
-
-    def best(self):
-        return self.elite
-
-    def state(self):
-        return {"slots": self.elite.slots, "units": self.elite.units, "merit": np.array(self.elite[2:])}
+    def state(self) -> Arrays:
+        counters = np.array([self.stale, self.founded])
+        return self.population.state() | {
+            "prices": self.loader.prices,
+            "success": self.success,
+            "counters": counters,
+        }
 
     @classmethod
-    def compile(cls, setup):
-        cls(setup, 0, {}).evolve(np.random.default_rng(0))
+    def compile(cls, setup: Setup) -> None:
+        algorithm, rng = cls(setup, 0, {}), np.random.default_rng(0)
+        algorithm.evolve(rng)
+        algorithm._child(Tactic.CROSS, algorithm.best(), rng)
+
+    def _bred(self, rng: np.random.Generator) -> Elite:
+        parent = self.population.select(rng)
+        tactic = choose_tactic(self.success, self.parameters.crossover and len(self.problem.cars) > 1, rng)
+        child = self._child(tactic, parent, rng)
+        record_outcome(self.success, tactic, child.merit > parent.merit + TIE)
+        return child
+
+    def _child(self, tactic: Tactic, parent: Elite, rng: np.random.Generator) -> Elite:
+        loader, slots = self.loader, parent.slots
+        favourites = [self.recipes.used_by(slots)]
+        if tactic is Tactic.MUTATE:
+            emptied = rng.permutation(len(self.problem.cars))[:CARS_MUTATED]
+            slots = np.where(np.isin(self.problem.slots["car"], emptied), EMPTY, slots)
+            if rng.random() < RECIPE_MUTATION_RATE:
+                favourites.insert(0, rng.permutation(len(favourites[0])) == 0)
+        self._start(favourites, rng)
+        if tactic is Tactic.CROSS:
+            slots = loader.cross(slots, self.population.select(rng, besides=parent).slots)
+        loader.take_over(slots, parent.units)
+        loader.repair()
+        if tactic in (Tactic.CROSS, Tactic.MUTATE):
+            loader.complete(GRASP_NOISE)
+        return self._educated(tactic is Tactic.RESELECT, rng)
+
+    def _founded(self, rng: np.random.Generator) -> Elite:
+        slots, units = self._origin()
+        self.founded += 1
+        self._start([self.recipes.used_by(slots)], rng)
+        self.loader.take_over(slots, units)
+        self.loader.repair()
+        self.loader.complete(GRASP_NOISE)
+        # The origin may be optimal already, and reselection does not promise to return to it.
+        plain = self.loader.result()
+        return max(plain, self._educated(True, rng), key=lambda load: load.merit)
+
+    def _origin(self) -> tuple[Slots, Ints]:
+        """What a new member starts from: the earlier plan, a guide's rounded solution, or an empty kiln.
+
+        Islands take turns among the guides that could still beat the best load. After a restart, every
+        other member starts empty.
+        """
+        problem, relaxation, turn = self.problem, self.relaxation, self.island + self.founded
+        if problem.stay_bonus:
+            return problem.slots["previous"].copy(), problem.wants["previous"]
+        if self.guided and (self.founded < self.parameters.population or turn % 2):
+            best = self.best().score if self.population.members else -inf
+            guide = turn % max(1, int(np.count_nonzero(relaxation.bounds > best)))
+            return relaxation.slots[guide], relaxation.units[guide]
+        return np.full(len(problem.slots), EMPTY, np.int32), np.zeros(len(problem.wants), np.int64)
+
+    def _start(self, favourites: list[Flags], rng: np.random.Generator) -> None:
+        """Begin a child with these families, under the prices of the guide that is nearest to them."""
+        if self.guided:
+            guide = (favourites[-1] & ~self.relaxation.recipes).sum(axis=1).argmin()
+            self.loader.prices = self.relaxation.prices[guide]
+            favourites = [*favourites, self.relaxation.recipes[guide]]
+        self.loader.start(self.recipes.draw(rng, favourites), rng)
+
+    def _educated(self, reselect: bool, rng: np.random.Generator) -> Elite:
+        problem, loader = self.problem, self.loader
+        if self.parameters.local_search:
+            worth = worth_of(problem, self.demand_share, loader.result().slots)
+            schedule = (
+                reselection(problem, worth, not self.guided, rng)
+                if reselect
+                else repacking(problem, worth, rng)
+            )
+            loader.improve(schedule)
+            loader.repair()
+        loader.complete(0.0)
+        return loader.result()

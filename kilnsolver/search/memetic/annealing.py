@@ -1,165 +1,128 @@
-"""The local search: a short simulated annealing in which resources are rented at their prices.
+"""The local search: short rounds of simulated annealing in which idle resources keep their price.
 
-Charging rent makes unloading a marginal piece nearly free, so a full kiln stays fluid at a temperature
-at which only marginal pieces move. As the rent is withdrawn, the space that it kept open fills up.
+That credit makes unloading a marginal piece nearly free, so a full kiln stays fluid at a temperature
+at which only marginal pieces move. As the credit is withdrawn, the space that it kept open fills up.
 """
 
-from math import inf, log
+from math import log
 from typing import NamedTuple
 
 import numpy as np
 
-from kilnsolver.problem.arrays import EMPTY, Floats, Ints, Problem, Slots
-from kilnsolver.search.demand import unit_value
+from kilnsolver.problem.arrays import Ints, Problem, Slots
 from kilnsolver.search.dice import Dice, below
 from kilnsolver.search.jit import inline, kernel
-from kilnsolver.search.memetic.moves import Terms, try_exchange, try_replace, try_swap
-from kilnsolver.search.memetic.workspace import (
-    NOWHERE,
-    Workspace,
-    deliver,
-    fits,
-    is_available,
-    is_spare,
-    next_empty,
-    next_holding,
-    rent_of,
-    snapshot,
+from kilnsolver.search.memetic.focus import (
+    Focus,
+    Lens,
+    draw_partner,
+    draw_piece,
+    draw_slot,
+    draw_want,
+    narrow,
 )
+from kilnsolver.search.memetic.moves import Terms, try_exchange, try_replace, try_swap
+from kilnsolver.search.memetic.prices import adjust_prices
+from kilnsolver.search.memetic.workspace import NOWHERE, Workspace, restore, snapshot
 
-STAGES = 64
+STAGES = 32
+NO_LIMIT = 2**60
 EXCHANGE_COST = 12
 """An exchange of units takes about as long as this many simple moves."""
 _LOG_UNIFORM = np.array([log((n + 0.5) / 1024) for n in range(1024)])
 
 
 class Schedule(NamedTuple):
-    """Each pair is a first and a last value, with a geometric course between them."""
+    """Each pair is a round's first and last value, with a geometric course between them."""
 
     moves: int
+    """In all rounds together."""
+    cars: int
+    """How many cars a round repacks. At 0, one round reselects the whole load under pooled limits."""
+    moves_per_slot: int
+    """The length of a round of repacking."""
+    breadth: int
+    """How many of the most marginal pieces, and wants, the moves draw on."""
     heat: tuple[float, float]
     slack: tuple[float, float]
-    """The worth of what may lie idle of each priced resource."""
+    """The worth of what may typically lie idle of each priced resource."""
     penalty: tuple[float, float]
-    """Per gram over a car's limit. At 0 only the pools' limits count."""
+    """Per gram over a car's limit."""
+    tolerance: float
+    """A round that loses more than this is undone."""
     swap_share: float
     exchange_share: float
-
-
-class Focus(NamedTuple):
-    """What the moves draw on. With no slots listed, they use the slots that hold the listed pieces."""
-
-    slots: Ints
-    pieces: Ints
-    wants: Ints
+    price_step: float
+    """How far a stage may move the price of a piece's share of a resource. 0 keeps the prices."""
 
 
 @kernel
 def anneal(
-    problem: Problem, work: Workspace, schedule: Schedule, focus: Focus, slots: Slots, units: Ints, dice: Dice
-) -> float:
-    """Write to `slots` and `units` the best load of the cooler stages, and return its merit.
+    problem: Problem,
+    work: Workspace,
+    schedule: Schedule,
+    wide: Focus,
+    lens: Lens,
+    slots: Slots,
+    units: Ints,
+    dice: Dice,
+) -> None:
+    """Improve the load. `slots` and `units` are scratch space. Repacking keeps a feasible load feasible."""
+    left = schedule.moves
+    # A pool's limit would only hinder the repacking of cars that answer to their own.
+    work.totals[0].pool_grace = NO_LIMIT if schedule.cars else 0
+    while left > 0:
+        focus, moves = wide, left
+        if schedule.cars:
+            focus = narrow(problem, work, wide, schedule.cars, lens, dice)
+            moves = min(left, schedule.moves_per_slot * len(focus.slots))
+        snapshot(work, slots, units)
+        _cool(problem, work, schedule, moves, focus, slots, units, dice)
+        restore(problem, work, slots, units)
+        left -= moves + len(slots) // 8  # a snapshot is not free
+    work.totals[0].pool_grace = 0
 
-    Under a penalty, only a load with no overweight car counts; if none is met, the merit is -inf.
-    """
-    totals, best = work.totals[0], -inf
-    moves = schedule.moves / STAGES
-    exchanges = int(moves * schedule.exchange_share / EXCHANGE_COST) if len(focus.wants) else 0
-    swaps = int(moves * schedule.swap_share)
-    tries = 1 + exchanges + int(moves * (1 - schedule.exchange_share))
+
+@inline
+def _cool(
+    problem: Problem,
+    work: Workspace,
+    schedule: Schedule,
+    moves: int,
+    focus: Focus,
+    slots: Slots,
+    units: Ints,
+    dice: Dice,
+) -> None:
+    """One round. The best load of its cooler stages goes to `slots` and `units`, if it is good enough."""
+    totals, per_stage = work.totals[0], moves / STAGES
+    best = totals.merit - schedule.tolerance
+    exchanges = int(per_stage * schedule.exchange_share / EXCHANGE_COST + 0.9) if len(focus.wants) else 0
+    simple = 1 + int(max(0, per_stage - EXCHANGE_COST * exchanges))
+    swaps = int(simple * schedule.swap_share + 0.5)
     for stage in range(STAGES):
         heat, penalty = _at(schedule.heat, stage), _at(schedule.penalty, stage)
-        rent_share = max(0.0, 1 - heat / _at(schedule.slack, stage))
-        for _ in range(tries):
-            terms = Terms(rent_share, penalty, heat * _LOG_UNIFORM[below(dice, 1024)])
-            kind = below(dice, tries)
+        ease = _at(schedule.slack, stage) ** 2 / heat
+        taper = 0.5 / ease
+        for _ in range(exchanges + simple):
+            terms = Terms(ease, taper, penalty, heat * _LOG_UNIFORM[below(dice, len(_LOG_UNIFORM))])
+            kind = below(dice, exchanges + simple)
             if kind < exchanges:
-                try_exchange(problem, work, _want(focus, dice), _want(focus, dice), terms, dice)
+                try_exchange(problem, work, draw_want(focus, dice), draw_want(focus, dice), terms, dice)
             else:
-                _try_on_a_slot(problem, work, focus, kind < exchanges + swaps, terms, dice)
-            if totals.merit > best and stage >= STAGES // 3 and (penalty == 0 or totals.overweight == 0):
+                slot = draw_slot(work, focus, dice)
+                if slot != NOWHERE and kind < exchanges + swaps:
+                    try_swap(problem, work, slot, draw_partner(work, focus, dice), terms)
+                elif slot != NOWHERE:
+                    try_replace(problem, work, slot, draw_piece(focus, dice), terms)
+            if totals.merit > best and stage >= STAGES // 3 and not (schedule.cars and totals.overweight):
                 best = totals.merit + 1e-13
                 snapshot(work, slots, units)
-    return best
-
-
-@kernel
-def regrets(problem: Problem, work: Workspace, of_pieces: Floats, of_wants: Floats) -> None:
-    """For each piece and want, the least that one more or one less of it loses, rent included."""
-    for piece in range(len(problem.pieces)):
-        row, rent = work.tally[piece], _least_rent(problem, work, piece)
-        more = rent - row.next_gain if is_available(work, piece) else inf
-        less = row.last_gain - rent if row.loaded and is_spare(work, piece) else inf
-        of_pieces[piece] = min(more, less)
-    for want, row in enumerate(problem.wants):
-        units, of_wants[want] = work.units[want], inf
-        for change in (-1, 1):
-            if 0 <= units + change <= row.most:
-                value = change * unit_value(problem.tiers, row, min(units, units + change))
-                cost = -_net_rent(problem, work, want)
-                deliver(problem, work, want, change)
-                cost += _net_rent(problem, work, want)
-                deliver(problem, work, want, -change)
-                of_wants[want] = min(of_wants[want], abs(cost - value))
-
-
-@inline
-def _try_on_a_slot(
-    problem: Problem, work: Workspace, focus: Focus, swap: bool, terms: Terms, dice: Dice
-) -> None:
-    slot = _slot(work, focus, dice)
-    if slot == NOWHERE:
-        return
-    if not swap:
-        try_replace(problem, work, slot, _piece(focus, dice), terms)
-    elif len(focus.slots):
-        try_swap(problem, work, slot, _slot(work, focus, dice), terms)
-    else:
-        try_swap(problem, work, slot, below(dice, len(work.slots)), terms)
-
-
-@inline
-def _net_rent(problem: Problem, work: Workspace, want: int) -> float:
-    """What it costs, beyond their own gain, to carry as many of the want's pieces as the deliveries need."""
-    cost = 0.0
-    for node in range(problem.wants[want].first_node, problem.wants[want].end_node):
-        piece = problem.nodes[node]
-        if piece < len(problem.pieces) and work.lack[piece] > 0:
-            each = max(0.0, _least_rent(problem, work, piece) - problem.pieces[piece].gain)
-            cost += work.lack[piece] * (each if work.tally[piece].most else 1.0)
-    return cost
-
-
-@inline
-def _least_rent(problem: Problem, work: Workspace, piece: int) -> float:
-    least = 1.0
-    for room, row in enumerate(problem.rooms):
-        if fits(work, piece, room):
-            least = min(least, rent_of(work, piece, room, row.pool))
-    return least
+        if schedule.price_step and stage < STAGES // 2:
+            adjust_prices(problem, work, schedule.price_step)
 
 
 @inline
 def _at(course: tuple[float, float], stage: int) -> float:
     first, last = course
     return first * (last / first) ** (stage / (STAGES - 1)) if first else 0.0
-
-
-@inline
-def _piece(focus: Focus, dice: Dice) -> int:
-    return focus.pieces[below(dice, len(focus.pieces))]
-
-
-@inline
-def _want(focus: Focus, dice: Dice) -> int:
-    return focus.wants[below(dice, len(focus.wants))] if below(dice, 4) else NOWHERE
-
-
-@inline
-def _slot(work: Workspace, focus: Focus, dice: Dice) -> int:
-    if len(focus.slots):
-        return focus.slots[below(dice, len(focus.slots))]
-    piece = _piece(focus, dice)
-    return (
-        next_holding(work, piece) if piece != EMPTY else next_empty(work, below(dice, len(work.room_prices)))
-    )

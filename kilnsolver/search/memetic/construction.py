@@ -4,13 +4,23 @@ from kilnsolver.problem.arrays import EMPTY, Ints, Problem, Slots
 from kilnsolver.search.dice import Dice
 from kilnsolver.search.jit import inline, kernel
 from kilnsolver.search.memetic.seating import empty_seat, has_space, load_missing, out_of_reach
-from kilnsolver.search.memetic.workspace import NOWHERE, Workspace, deliver, is_available, put, settle
+from kilnsolver.search.memetic.workspace import (
+    NOWHERE,
+    Workspace,
+    deliver,
+    is_available,
+    put,
+    settle,
+    stay_gain,
+)
 
 
 @kernel
 def adopt(problem: Problem, work: Workspace, slots: Slots) -> None:
-    """Copy into an empty workspace each piece that is allowed and has space. Cars may end overweight."""
+    """Copy in each piece that is allowed and has space, if its slot is empty. Cars may end overweight."""
     for slot, piece in enumerate(slots):
+        if work.slots[slot].piece != EMPTY:
+            continue
         if piece != EMPTY and is_available(work, piece) and has_space(work, slot, piece):
             put(problem, work, slot, piece)
 
@@ -18,22 +28,28 @@ def adopt(problem: Problem, work: Workspace, slots: Slots) -> None:
 @kernel
 def serve(problem: Problem, work: Workspace, wants: Ints, targets: Ints, strict: bool, dice: Dice) -> None:
     """Raise each want in turn towards its target, loading its pieces, as far as they find seats."""
-    for want in wants:
+    for turn, want in enumerate(wants):
         # Steps double and halve, since a million units may ship from stock.
         step = 1
-        while step and work.units[want] < targets[want]:
-            step = min(step, targets[want] - work.units[want])
+        while step and work.units[want] < targets[turn]:
+            step = min(step, targets[turn] - work.units[want])
             step = 2 * step if _served(problem, work, want, step, strict, dice) else step // 2
 
 
 @kernel
-def fill(problem: Problem, work: Workspace, pieces: Ints, strict: bool) -> None:
-    """Load one of each listed piece, in turn, wherever there is an empty seat."""
-    for piece in pieces:
-        if is_available(work, piece):
-            slot = empty_seat(problem, work, piece, strict)
-            if slot != NOWHERE:
+def fill(problem: Problem, work: Workspace, pieces: Ints) -> None:
+    """Load each listed piece in turn while it finds seats and its gain holds up, then go round again."""
+    added = True
+    while added:
+        added = False
+        for piece in pieces:
+            gain = work.tally[piece].next_gain
+            while is_available(work, piece) and work.tally[piece].next_gain == gain:
+                slot = empty_seat(problem, work, piece, True)
+                if slot == NOWHERE or gain + stay_gain(problem, work, slot, piece) < 0:
+                    break
                 put(problem, work, slot, piece)
+                added = True
 
 
 @inline

@@ -1,48 +1,96 @@
 """Repairing overweight cars: by swaps, which cost no score, and as a last resort by unloading."""
 
 from math import inf
+from typing import NamedTuple
 
-from kilnsolver.problem.arrays import EMPTY, Ints, Problem
+import numpy as np
+
+from kilnsolver.problem.arrays import EMPTY, Floats, Ints, Problem
 from kilnsolver.search.dice import Dice, below
 from kilnsolver.search.jit import inline, kernel
-from kilnsolver.search.memetic.moves import can_swap, swap
+from kilnsolver.search.memetic.moves import swap
 from kilnsolver.search.memetic.seating import release
-from kilnsolver.search.memetic.workspace import NOWHERE, Workspace, is_spare, more_overweight, put, stay_gain
+from kilnsolver.search.memetic.workspace import NOWHERE, Workspace, fits, is_spare, put, stay_gain
+
+MAX_PAIRS = 10
+
+
+class Scales(NamedTuple):
+    """Scratch space for `level`."""
+
+    ranking: Ints
+    pairs: Ints
+    shifted: Ints
+    """For each subset of the pairs, as a bit mask, the grams that swapping them takes off the heavy car."""
+    disturbed: Floats
+    """For each subset, what it costs, in grams, to disturb an earlier plan."""
+
+
+def new_scales(problem: Problem) -> Scales:
+    return Scales(
+        ranking=np.zeros(len(problem.cars), np.int64),
+        pairs=np.zeros((MAX_PAIRS, 2), np.int64),
+        shifted=np.zeros(2**MAX_PAIRS, np.int64),
+        disturbed=np.zeros(2**MAX_PAIRS),
+    )
 
 
 @kernel
-def level(problem: Problem, work: Workspace, patience: int, ranking: Ints, dice: Dice) -> int:
-    """Swap pieces off overweight cars until none is left, or `patience` tries in a row gain nothing.
+def level(problem: Problem, work: Workspace, scales: Scales, patience: int, dice: Dice) -> None:
+    """Rebalance overweight cars with others, until none is left or `patience` tries in a row gain nothing."""
+    idle_tries, cars = 0, len(work.cars)
+    while work.totals[0].overweight and idle_tries < patience:
+        heavy = _heavy_cars_first(work, scales.ranking)
+        for source in scales.ranking[:heavy]:
+            target, before = scales.ranking[heavy + below(dice, cars - heavy)], work.totals[0].overweight
+            # Disturbing an earlier plan starts dear and gets cheaper, so the smallest repairs come first.
+            fussiness = max(0.0, 0.45 - idle_tries / patience) * -work.cars[source].spare
+            if work.cars[source].spare < 0:
+                _rebalance(problem, work, scales, source, target, fussiness, dice)
+            idle_tries = 0 if work.totals[0].overweight < before else idle_tries + 1
 
-    A swap may also pass the excess on to a car that is exactly full: that is how it reaches a car with
-    room. `ranking` is scratch space, one entry per car. Returns the number of tries.
+
+@inline
+def _rebalance(
+    problem: Problem, work: Workspace, scales: Scales, source: int, target: int, fussiness: float, dice: Dice
+) -> None:
+    """Pair up some slots of two cars, and swap the subset of pairs that leaves the least overweight.
+
+    A tie is taken too. That passes the excess on through full cars until it meets one with room.
     """
-    tries = last_gain = 0
-    cars = len(work.cars)
-    while work.totals[0].overweight and tries - last_gain < patience:
-        heavy = _heavy_cars_first(work, ranking)
-        for _ in range(64 + cars):
-            tries += 1
-            source, target = ranking[below(dice, heavy)], ranking[heavy + below(dice, cars - heavy)]
-            a, b = _slot_of(problem, source, dice), _slot_of(problem, target, dice)
-            first, second = work.slots[a].piece, work.slots[b].piece
-            grams = work.tally[first].grams - work.tally[second].grams
-            more = more_overweight(work.cars[source].spare, -grams) + more_overweight(
-                work.cars[target].spare, grams
-            )
-            if more > 0 or grams == 0 or not can_swap(work, a, b):
-                continue
-            disturbs = stay_gain(problem, work, a, second) + stay_gain(problem, work, b, first) < 0
-            # Undoing an earlier plan is worth it only for a real gain, and the best of them get the first chance.
-            if (
-                disturbs
-                and -more * patience < -work.cars[source].spare * (patience - 2 * (tries - last_gain)) + 1
-            ):
-                continue
-            swap(problem, work, a, b)
-            if more < 0:
-                last_gain = tries
-    return tries
+    here, there = work.cars[source].spare, work.cars[target].spare
+    unavoidable = max(0, -here - there)
+    pairs = best = 0
+    least = max(0, -here) + max(0, -there) + 0.0
+    for _ in range(8 * MAX_PAIRS):
+        a, b = _slot_of(problem, source, dice), _slot_of(problem, target, dice)
+        first, second = work.slots[a].piece, work.slots[b].piece
+        usable = (
+            first != second
+            and fits(work, first, work.slots[b].room)
+            and fits(work, second, work.slots[a].room)
+        )
+        for pair in range(pairs):
+            usable &= scales.pairs[pair, 0] != a and scales.pairs[pair, 1] != b
+        if not usable:
+            continue
+        scales.pairs[pairs, 0], scales.pairs[pairs, 1] = a, b
+        grams = work.tally[first].grams - work.tally[second].grams
+        lost = -stay_gain(problem, work, a, second) - stay_gain(problem, work, b, first)
+        fuss = lost / problem.stay_bonus * (fussiness + 0.01) if lost else 0.0
+        subsets = 1 << pairs
+        for subset in range(subsets):
+            shifted = scales.shifted[subsets + subset] = scales.shifted[subset] + grams
+            disturbed = scales.disturbed[subsets + subset] = scales.disturbed[subset] + fuss
+            cost = max(0, -here - shifted) + max(0, shifted - there) + disturbed
+            if cost <= least:
+                best, least = subsets + subset, cost
+        pairs += 1
+        if pairs == MAX_PAIRS or (best and least <= unavoidable):
+            break
+    for pair in range(pairs):
+        if best >> pair & 1:
+            swap(problem, work, scales.pairs[pair, 0], scales.pairs[pair, 1])
 
 
 @kernel

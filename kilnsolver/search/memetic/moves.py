@@ -3,9 +3,9 @@
 from typing import NamedTuple
 
 from kilnsolver.problem.arrays import EMPTY, Problem
-from kilnsolver.search.dice import Dice
+from kilnsolver.search.dice import Dice, below
 from kilnsolver.search.jit import inline
-from kilnsolver.search.memetic.seating import has_space, load_missing, out_of_reach, release, unload_spare
+from kilnsolver.search.memetic.seating import has_space, load_missing, out_of_reach, release, unload_released
 from kilnsolver.search.memetic.workspace import (
     NOWHERE,
     Workspace,
@@ -14,17 +14,20 @@ from kilnsolver.search.memetic.workspace import (
     is_available,
     is_spare,
     more_overweight,
+    pool_room,
     put,
-    rent_of,
     settle,
     stay_gain,
 )
 
 
 class Terms(NamedTuple):
-    """A move gains its merit, less `rent_share` of the rent, less `penalty` per gram over a car's limit."""
+    """A move gains its merit, plus the credit for what it leaves idle, less a penalty per gram overweight."""
 
-    rent_share: float
+    ease: float
+    """An idle resource is credited at its price, tapering to nothing once this much worth lies idle."""
+    taper: float
+    """1 / (2 ease), worked out once."""
     penalty: float
     threshold: float
 
@@ -32,16 +35,24 @@ class Terms(NamedTuple):
 @inline
 def try_replace(problem: Problem, work: Workspace, slot: int, piece: int, terms: Terms) -> None:
     """Put another piece, or none, in a slot."""
-    row = work.slots[slot]
+    row, totals = work.slots[slot], work.totals[0]
     old, car = row.piece, work.cars[row.car]
     if piece == old or not (
         has_space(work, slot, piece) and is_available(work, piece) and is_spare(work, old)
     ):
         return
-    gain = work.tally[piece].next_gain - work.tally[old].last_gain + stay_gain(problem, work, slot, piece)
-    rent = rent_of(work, piece, row.room, car.pool) - rent_of(work, old, row.room, car.pool)
-    over = more_overweight(car.spare, work.tally[piece].grams - work.tally[old].grams)
-    if gain - terms.rent_share * rent - terms.penalty * over > terms.threshold:
+    new, gone = work.tally[piece], work.tally[old]
+    emptied = work.room_prices[row.room] * (int(piece == EMPTY) - int(old == EMPTY))
+    gain = (
+        new.next_gain
+        - gone.last_gain
+        + stay_gain(problem, work, slot, piece)
+        + _more_credit(terms, 1.0, totals.idle_slots, emptied)
+        + _more_credit(terms, work.gram_prices[car.pool], work.pool_spare[car.pool], gone.grams - new.grams)
+        + _more_credit(terms, totals.mm3_price, totals.spare_mm3, gone.mm3 - new.mm3)
+        - terms.penalty * more_overweight(car.spare, new.grams - gone.grams)
+    )
+    if gain > terms.threshold:
         put(problem, work, slot, piece)
 
 
@@ -53,17 +64,16 @@ def try_swap(problem: Problem, work: Workspace, a: int, b: int, terms: Terms) ->
         return
     here, there = work.cars[one.car], work.cars[other.car]
     grams = work.tally[one.piece].grams - work.tally[other.piece].grams
-    over = (
-        more_overweight(here.spare, -grams) + more_overweight(there.spare, grams)
-        if one.car != other.car
-        else 0
-    )
-    rent = grams * (work.gram_prices[there.pool] - work.gram_prices[here.pool])
-    rent += (int(other.piece == EMPTY) - int(one.piece == EMPTY)) * (
-        work.room_prices[other.room] - work.room_prices[one.room]
-    )
+    emptied = int(other.piece == EMPTY) - int(one.piece == EMPTY)
+    dearer = work.room_prices[one.room] - work.room_prices[other.room]
     gain = stay_gain(problem, work, a, other.piece) + stay_gain(problem, work, b, one.piece)
-    if gain - terms.rent_share * rent - terms.penalty * over > terms.threshold:
+    gain += _more_credit(terms, 1.0, work.totals[0].idle_slots, emptied * dearer)
+    if one.car != other.car:
+        gain -= terms.penalty * (more_overweight(here.spare, -grams) + more_overweight(there.spare, grams))
+    if here.pool != there.pool:
+        gain += _more_credit(terms, work.gram_prices[here.pool], work.pool_spare[here.pool], grams)
+        gain += _more_credit(terms, work.gram_prices[there.pool], work.pool_spare[there.pool], -grams)
+    if gain > terms.threshold:
         swap(problem, work, a, b)
 
 
@@ -88,7 +98,7 @@ def try_exchange(problem: Problem, work: Workspace, drop: int, add: int, terms: 
 
     keep = add == NOWHERE or out_of_reach(problem, work, add) == EMPTY
     if keep and drop != NOWHERE:
-        unload_spare(problem, work, drop, 1)
+        unload_released(problem, work, drop, below(dice, 2) == 0)
     if keep and add != NOWHERE:
         keep = load_missing(problem, work, add, False, dice)
     keep = keep and _worth(work, terms) - before > terms.threshold
@@ -108,7 +118,7 @@ def can_swap(work: Workspace, a: int, b: int) -> bool:
     return (
         fits(work, one.piece, other.room)
         and fits(work, other.piece, one.room)
-        and (here == there or -work.pool_spare[here] <= grams <= work.pool_spare[there])
+        and (here == there or -pool_room(work, here) <= grams <= pool_room(work, there))
     )
 
 
@@ -122,4 +132,18 @@ def swap(problem: Problem, work: Workspace, a: int, b: int) -> None:
 @inline
 def _worth(work: Workspace, terms: Terms) -> float:
     totals = work.totals[0]
-    return totals.merit - terms.rent_share * totals.rent - terms.penalty * totals.overweight
+    credit = _credit(terms, totals.idle_slots) + _credit(terms, totals.mm3_price * totals.spare_mm3)
+    for pool in range(len(work.pool_spare)):
+        credit += _credit(terms, work.gram_prices[pool] * work.pool_spare[pool])
+    return totals.merit + credit - terms.penalty * totals.overweight
+
+
+@inline
+def _credit(terms: Terms, idle: float) -> float:
+    credited = min(max(0.0, idle), terms.ease)
+    return credited * (1 - credited * terms.taper)
+
+
+@inline
+def _more_credit(terms: Terms, price: float, idle: float, more: float) -> float:
+    return _credit(terms, price * (idle + more)) - _credit(terms, price * idle)

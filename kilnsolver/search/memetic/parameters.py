@@ -10,6 +10,8 @@ class MemeticParameters(BaseModel):
 
     model_config = ConfigDict(frozen=True, extra="forbid")
 
-    population: Annotated[int, Field(ge=2, le=1000)] = 6
+    population: Annotated[int, Field(ge=2, le=1000)] = 3
+    restart_after: Annotated[int, Field(ge=1)] = 200
+    """Generations without a new best load, after which an island keeps only that load."""
     crossover: bool = True
     local_search: bool = True

@@ -13,6 +13,7 @@ from kilnsolver.search.memetic.workspace import (
     is_spare,
     next_empty,
     next_holding,
+    pool_room,
     rent_of,
     try_put,
 )
@@ -32,7 +33,7 @@ def empty_seat(problem: Problem, work: Workspace, piece: int, strict: bool) -> i
     if work.tally[piece].mm3 > work.totals[0].spare_mm3:
         return best
     for room, row in enumerate(problem.rooms):
-        if not fits(work, piece, room) or grams > work.pool_spare[row.pool]:
+        if not fits(work, piece, room) or grams > pool_room(work, row.pool):
             continue
         cost = rent_of(work, piece, room, row.pool) + 1e-18 * row.mm3
         if cost < best_cost:
@@ -50,7 +51,7 @@ def has_space(work: Workspace, slot: int, piece: int) -> bool:
     return (
         fits(work, piece, row.room)
         and new.mm3 - old.mm3 <= work.totals[0].spare_mm3
-        and new.grams - old.grams <= work.pool_spare[work.cars[row.car].pool]
+        and new.grams - old.grams <= pool_room(work, work.cars[row.car].pool)
     )
 
 
@@ -80,13 +81,19 @@ def load_missing(problem: Problem, work: Workspace, want: int, strict: bool, dic
 
 
 @inline
-def unload_spare(problem: Problem, work: Workspace, want: int, most: int) -> None:
-    """Unload, through the journal, up to `most` of each piece of the want that no delivery needs."""
+def unload_released(problem: Problem, work: Workspace, want: int, keep_earners: bool) -> None:
+    """Unload, through the journal, the pieces that the last change of deliveries, to `want`, set free.
+
+    With `keep_earners`, a piece stays if it earns its rent as a filler.
+    """
     for node in range(problem.wants[want].first_node, problem.wants[want].end_node):
         piece = problem.nodes[node]
         if piece < len(problem.pieces):
-            for _ in range(min(most, work.tally[piece].loaded - max(0, work.lack[piece]))):
-                try_put(problem, work, next_holding(work, piece), EMPTY)
+            for _ in range(min(-work.change[piece], work.tally[piece].loaded - max(0, work.lack[piece]))):
+                slot = next_holding(work, piece)
+                rent = rent_of(work, piece, work.slots[slot].room, work.cars[work.slots[slot].car].pool)
+                if not keep_earners or work.tally[piece].last_gain < rent:
+                    try_put(problem, work, slot, EMPTY)
 
 
 @inline

@@ -1,6 +1,6 @@
 """One load, opened up for editing, with the running sums that make each move's effect cheap to know.
 
-`put` and `deliver` are the only ways to change it, and they keep every sum true.
+Every edit goes through `put` and `deliver`, which keep those sums true.
 """
 
 from typing import NamedTuple
@@ -28,10 +28,11 @@ _TALLY = record(
 _CAR = record(spare="i8", pool="i8")
 _TOTALS = record(
     merit="f8",
-    rent="f8",  # the slots, grams and mm3 in use, at their prices
+    idle_slots="f8",  # the empty slots, at their prices
     spare_mm3="i8",
     overweight="i8",  # summed over the cars
     mm3_price="f8",
+    pool_grace="i8",  # grams by which a pool may pass its limit
     noted="i8",  # entries in the journal
 )
 _ENTRY = record(slot="i4", piece="i4")
@@ -49,7 +50,7 @@ class Workspace(NamedTuple):
     pool_spare: Ints
     units: Ints
     lack: Ints
-    pending_change: Ints
+    change: Ints
     room_prices: Floats
     gram_prices: Floats
     totals: Records
@@ -73,12 +74,12 @@ def new_workspace(problem: Problem) -> Workspace:
         slots=slots,
         tally=tally,
         fits=np.vstack([problem.fits, np.ones(len(problem.rooms), np.bool_)]),
-        rings=np.zeros(len(problem.pieces) + len(problem.rooms), np.int32),
+        rings=np.zeros(len(problem.pieces) + max(1, len(problem.rooms)), np.int32),
         cars=cars,
         pool_spare=np.zeros(pools, np.int64),
         units=np.zeros(len(problem.wants), np.int64),
         lack=np.zeros(len(problem.items), np.int64),
-        pending_change=np.zeros(len(problem.items), np.int64),
+        change=np.zeros(len(problem.items), np.int64),
         room_prices=np.zeros(len(problem.rooms)),
         gram_prices=np.zeros(pools),
         totals=np.zeros(1, _TOTALS),
@@ -90,7 +91,7 @@ def new_workspace(problem: Problem) -> Workspace:
 def clear(problem: Problem, work: Workspace, recipe: Flags) -> None:
     """Empty the kiln, and allow only the families of `recipe`."""
     totals = work.totals[0]
-    totals.merit, totals.rent, totals.overweight = problem.base_score, 0.0, 0
+    totals.merit, totals.idle_slots, totals.overweight = problem.base_score, 0.0, 0
     totals.spare_mm3 = problem.max_mm3
     work.rings[:] = NOWHERE
     work.units[:] = 0
@@ -106,6 +107,7 @@ def clear(problem: Problem, work: Workspace, recipe: Flags) -> None:
         work.pool_spare[row.pool] += row.limit
     for slot, row in enumerate(work.slots):
         row.piece = EMPTY
+        totals.idle_slots += work.room_prices[row.room]
         totals.merit += problem.stay_bonus * (row.previous == EMPTY)
         _link(work, slot)
 
@@ -116,7 +118,7 @@ def put(problem: Problem, work: Workspace, slot: int, piece: int) -> None:
     row, totals = work.slots[slot], work.totals[0]
     old, car = row.piece, work.cars[row.car]
     grams = work.tally[piece].grams - work.tally[old].grams
-    totals.rent += rent_of(work, piece, row.room, car.pool) - rent_of(work, old, row.room, car.pool)
+    totals.idle_slots += work.room_prices[row.room] * (int(piece == EMPTY) - int(old == EMPTY))
     totals.merit += stay_gain(problem, work, slot, piece)
     totals.spare_mm3 -= work.tally[piece].mm3 - work.tally[old].mm3
     totals.overweight += more_overweight(car.spare, grams)
@@ -159,7 +161,7 @@ def deliver(problem: Problem, work: Workspace, want: int, units: int) -> None:
         problem.tiers, row, before
     )
     work.units[want] += units
-    claim(problem, work.lack, work.pending_change, want, units)
+    claim(problem, work.lack, work.change, want, units)
 
 
 @inline
@@ -176,6 +178,11 @@ def is_available(work: Workspace, piece: int) -> bool:
 @inline
 def fits(work: Workspace, piece: int, room: int) -> bool:
     return work.fits[work.tally[piece].kind, room]
+
+
+@inline
+def pool_room(work: Workspace, pool: int) -> int:
+    return work.pool_spare[pool] + work.totals[0].pool_grace
 
 
 @inline
@@ -216,6 +223,16 @@ def snapshot(work: Workspace, slots: Slots, units: Ints) -> None:
         slots[slot] = work.slots[slot].piece
     for want in range(len(units)):
         units[want] = work.units[want]
+
+
+@inline
+def restore(problem: Problem, work: Workspace, slots: Slots, units: Ints) -> None:
+    for slot in range(len(slots)):
+        if slots[slot] != work.slots[slot].piece:
+            put(problem, work, slot, slots[slot])
+    for want in range(len(units)):
+        if units[want] != work.units[want]:
+            deliver(problem, work, want, units[want] - work.units[want])
 
 
 @inline
