@@ -10,7 +10,6 @@ from markupsafe import Markup
 from starlette.datastructures import FormData
 
 from kilnsolver.errors import InputError
-from kilnsolver.files import example_plant
 from kilnsolver.options import DEFAULT_TIME_LIMIT, DEFAULT_WEIGHTS
 from kilnsolver.plan.model import Plan
 from kilnsolver.plant.model import Plant
@@ -37,7 +36,8 @@ def home(request: Request, client: Jobs) -> Response:
 @router.post("/")
 def submit(request: Request, form: Posted, client: Jobs, example: bool = False) -> Response:
     try:
-        return _to_job(Submission.parse(form).submit(client, example_plant() if example else None))
+        submission = Submission.parse(form)
+        return _to_job(submission.try_example(client) if example else submission.submit(client))
     except InputError as error:
         return _home(request, client, form, error.messages)
 

@@ -2,8 +2,8 @@
 
 import datetime
 from collections import Counter
-from collections.abc import AsyncIterator
-from itertools import islice
+from collections.abc import AsyncIterator, Sequence
+from functools import reduce
 from typing import Annotated, Any, Self
 
 from fastapi import Depends, Request
@@ -12,11 +12,11 @@ from starlette.datastructures import FormData, UploadFile
 
 from config.settings import Language
 from kilnsolver.errors import InputError
-from kilnsolver.files import Reading
+from kilnsolver.files import example_plant
 from kilnsolver.options import AlgorithmName, Options
+from kilnsolver.plan.chain import after
 from kilnsolver.plan.model import Objective, Plan
 from kilnsolver.plant.model import Plant
-from kilnsolver.report.firing import walk
 from kilnui.cli.request import options_from, parse_cars
 from kilnui.web.uploads import plan_in, plant_in, safe_name
 from tasks.client import Client
@@ -85,25 +85,26 @@ class Submission(BaseModel):
         except ValidationError as error:
             raise InputError.from_validation(error, "field") from None
 
-    def submit(self, client: Client, example: Plant | None = None) -> str:
-        options = self._options(client, plan_in(self.previous) if self.previous else None)
-        if example:
-            return self._queue(client, Reading(example, []), options, "Example plant")
+    def submit(self, client: Client) -> str:
         if not self.files:
             raise InputError("files: give the plant, as a workbook, a JSON file or one CSV file per table")
+        options = self._options(client, plan_in(self.previous) if self.previous else None)
         names = sorted(map(safe_name, self.files))
         name = names[0] if len(names) == 1 else f"{names[0]} and {len(names) - 1} more"
-        return self._queue(client, plant_in(self.files), options, name)
+        reading = plant_in(self.files)
+        return self._queue(client, reading.plant, options, name, reading.warnings)
+
+    def try_example(self, client: Client) -> str:
+        return self._queue(client, example_plant(), self._options(client, None), "Example plant")
 
     def replan(self, client: Client, job_id: str, position: int) -> str:
         """Without files, the plant is the job's own, as its earlier firings leave it."""
-        plans = client.plans(job_id)
-        options = self._options(client, plans[position])
+        plans = client.plans(job_id)[: position + 1]
+        options, name = self._options(client, plans[-1]), f"Replan of {plans[-1].firing}"
         if self.files:
             reading = plant_in(self.files)
-        else:
-            reading = Reading(next(islice(walk(client.plant(job_id), plans), position, None))[0], [])
-        return self._queue(client, reading, options, f"Replan of {plans[position].firing}")
+            return self._queue(client, reading.plant, options, name, reading.warnings)
+        return self._queue(client, reduce(after, plans[:-1], client.plant(job_id)), options, name)
 
     def _options(self, client: Client, previous: Plan | None) -> Options:
         values = {name: value for name, value in self if name in Options.model_fields}
@@ -112,11 +113,11 @@ class Submission(BaseModel):
         given = {name: value for name, value in values.items() if value is not None}
         return options_from(given, datetime.datetime.now(client.settings.zone).date())
 
-    def _queue(self, client: Client, reading: Reading, options: Options, name: str) -> str:
-        plant = _without(reading.plant, Counter(self.broken))
-        return client.submit(
-            plant, options, self.name or name, language=self.language, warnings=reading.warnings
-        )
+    def _queue(
+        self, client: Client, plant: Plant, options: Options, name: str, warnings: Sequence[str] = ()
+    ) -> str:
+        plant = _without(plant, Counter(self.broken))
+        return client.submit(plant, options, self.name or name, language=self.language, warnings=warnings)
 
 
 def _filled(value: str | UploadFile) -> bool:

@@ -13,7 +13,7 @@ from kilnsolver.report import sentences
 from kilnsolver.report.firing import reports_of
 from kilnsolver.report.outlook import Status, outlook
 from kilnsolver.report.words import words_in
-from tests.report.cases import TINY_BEST, by_due_date, changed, example, plan_of, planned_plants
+from tests.kilnsolver.report.cases import TINY_BEST, by_due_date, changed, example, plan_of, planned_plants
 
 TINY = example("tiny")
 SAY = words_in("en")

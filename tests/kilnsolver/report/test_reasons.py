@@ -13,7 +13,7 @@ from kilnsolver.report import sentences
 from kilnsolver.report.firing import reports_of
 from kilnsolver.report.reasons import OF_ROOM, Kind
 from kilnsolver.report.words import words_in
-from tests.report.cases import changed, example, plan_of, planned_plants
+from tests.kilnsolver.report.cases import changed, example, plan_of, planned_plants
 
 TINY = example("tiny")
 

@@ -21,7 +21,7 @@ from kilnsolver.report import render, sentences
 from kilnsolver.report.chart import line_chart
 from kilnsolver.report.firing import walk
 from kilnsolver.report.words import LANGUAGES, ranges, words_in
-from tests.report.cases import TINY_BEST, by_due_date, changed, example, plan_of, planned_plants
+from tests.kilnsolver.report.cases import TINY_BEST, by_due_date, changed, example, plan_of, planned_plants
 
 TINY = example("tiny")
 
