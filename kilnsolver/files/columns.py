@@ -1,11 +1,13 @@
 """From a sheet to a table: its columns are named, and every doubt about them is raised."""
 
 import re
+from collections import Counter
 from collections.abc import Callable, Sequence
 from difflib import get_close_matches
-from itertools import zip_longest
+from itertools import islice, zip_longest
 from typing import Any
 
+from kilnsolver.files.dates import time_of
 from kilnsolver.files.headers import (
     MAPPED,
     Column,
@@ -22,7 +24,16 @@ from kilnsolver.files.mapping import TableSettings, advice
 from kilnsolver.files.sheet import Sheet, column_letter, text_of
 from kilnsolver.files.table import Table
 from kilnsolver.files.text import tidy
-from kilnsolver.files.vocabulary import CLEAN_UNITS, DOUBTFUL, UNITS, Field, TableKind, key_of, words_of
+from kilnsolver.files.vocabulary import (
+    CLEAN_UNITS,
+    DOUBTFUL,
+    UNITS,
+    WORDS,
+    Field,
+    TableKind,
+    key_of,
+    words_of,
+)
 from kilnsolver.plant.spelling import Speller, quoted, some
 
 _PHYSICAL = ("length", "weight", "volume")
@@ -47,15 +58,16 @@ def table_of(
     body = list(zip_longest(*rows, fillvalue=""))
     body += [("",) * len(rows)] * (len(header.headings) - len(body))
 
-    named = candidates(header.headings, kind, settings) if kind.name == "orders" else []
-    item_columns = [column for _, name, column in named if name == "item"]
+    named = candidates(header.headings, kind, settings) if kind.name in ("orders", "firings") else []
+    contested = {name for name, count in Counter(name for _, name, _ in named).items() if count > 1}
 
     def suspect(field: Field, column: Column) -> bool:
-        """An order's "Item" may be its line number, and its "Product" a description."""
-        if field.name != "item" or len(item_columns) < 2:
+        """An "Item" may be a line number, a "Product" a description, and a "Start" only a time of day."""
+        fits = {"item": is_item, "start": lambda cell: time_of(cell) is None}.get(field.name)
+        if fits is None or field.name not in contested:
             return False
         cells = [cell for cell in _tidied(body[column.position][:_SAMPLE]) if cell != ""]
-        return 2 * sum(map(is_item, cells)) <= len(cells)
+        return 2 * sum(map(fits, cells)) <= len(cells)
 
     columns = assign(header.headings, kind, settings, suspect)
     cells = {name: _tidied(body[column.position]) for name, column in columns.items()}
@@ -101,6 +113,8 @@ def _check_absent(table: Table, header: Header) -> None:
     spare = [Column(i, text) for i, text in enumerate(header.headings) if text and i not in used]
     if spare:
         table.notes.append(f"ignored: {', '.join(map(table.label, spare))}")
+    if table.kind.name == "orders" and "status" not in {*table.columns, *table.settings.columns}:
+        _check_for_status(table, spare)
     place = table.sheet.place if table.sheet.is_json else f"{table.sheet.place}, row {header.row + 1}"
     needed = missing(table.columns, table.kind)
     for name, field in table.kind.fields.items():
@@ -123,7 +137,19 @@ def _check_absent(table: Table, header: Header) -> None:
             )
 
 
+def _check_for_status(table: Table, spare: list[Column]) -> None:
+    for column in spare:
+        cells = dict.fromkeys(table.body[column.position])
+        words = (cell for cell in islice(cells, _SAMPLE) if key_of(text_of(cell)) in WORDS["not_an_order"])
+        if word := next(words, None):
+            table.log.warnings.append(
+                f"{table.sheet.place}, column {table.label(column)}: ignored, but it holds {quoted(word)};"
+                f" to leave such rows out, {_name_it(table, 'status', column.heading)}"
+            )
+
+
 def _nearest(field: Field, spare: list[Column], cutoff: float) -> Column | None:
+    spare = [column for column in spare if key_of(column.heading) not in field.never]
     names = [key_of(field.name), *(name for name in field.ranks if len(name) > 3)]
     for column in spare:
         if get_close_matches(key_of(column.heading)[:60], names, n=1, cutoff=cutoff):

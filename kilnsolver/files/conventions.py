@@ -1,7 +1,7 @@
 """Deciding what 1,250 and 03/04/2027 mean: from the column, a setting, the file, then the plant."""
 
 import re
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Container, Iterable, Iterator, Sequence
 from typing import Any
 
 from kilnsolver.files import dates, numbers
@@ -32,13 +32,13 @@ class Conventions:
         def evidence() -> Iterator[set[str]]:
             yield proven(map(numbers.readings, texts))
             yield {table.settings.decimal} if table.settings.decimal else set()
-            yield self._marks(table)
+            yield _marks(table)
             if len(texts) > 1 and all(map(_THREE_ZEROS.fullmatch, texts)):
                 # SAP writes 4 as 4,000 or 4.000, so other files cannot make thousands of a whole column.
-                marks = set().union(*map(self._marks, self._tables))
+                marks = set().union(*map(_marks, self._tables))
                 yield marks if marks == {text[-4] for text in texts} else set()
             else:
-                yield set().union(*(self._marks(other) for other in self._tables if _are_kin(table, other)))
+                yield set().union(*(_marks(other) for other in self._tables if _are_kin(table, other)))
             if (table.sheet.separator == "," or table.sheet.is_json) and not any("," in t for t in texts):
                 yield {"."}
             yield set(filter(possible, numbers.MARKS))
@@ -55,36 +55,31 @@ class Conventions:
             yield {table.settings.dates} if table.settings.dates else set()
             hints = {dates.DAY_FIRST: r"\bdd?\W?mm?\W?[ya]", dates.MONTH_FIRST: r"\bmm?\W?dd?\W?[ya]"}
             yield {order for order, hint in hints.items() if re.search(hint, column.heading, re.IGNORECASE)}
-            yield self._orders(table)
+            yield _orders(table)
             # No country writes the month first with points.
             if all(text.count(".") >= 2 for text in texts if dates.readings(text).is_ambiguous):
                 yield {dates.DAY_FIRST}
-            yield set().union(*map(self._orders, self._tables))
+            yield set().union(*map(_orders, self._tables))
 
         return _first_verdict(evidence())
 
-    @staticmethod
-    def _marks(table: Table) -> set[str]:
-        kinds = {column.position: table.kind.fields[name].kind for name, column in table.columns.items()}
-        cells = (
-            text
-            for position, column in enumerate(table.body)
-            for text in _texts(column)
-            if kinds.get(position) in UNITS or (position not in kinds and _PRICE.fullmatch(text))
-        )
-        return proven(map(numbers.readings, cells))
 
-    @staticmethod
-    def _orders(table: Table) -> set[str]:
-        kinds = {column.position: table.kind.fields[name].kind for name, column in table.columns.items()}
-        cells = (
-            text
-            for position, column in enumerate(table.body)
-            if kinds.get(position) in ("date", "start", None)
-            for text in _texts(column)
-            if position in kinds or _SHORT_DATE.match(text)
-        )
-        return proven(map(dates.readings, cells))
+def _marks(table: Table) -> set[str]:
+    return proven(map(numbers.readings, _witnesses(table, UNITS, _PRICE.fullmatch)))
+
+
+def _orders(table: Table) -> set[str]:
+    return proven(map(dates.readings, _witnesses(table, ("date", "start"), _SHORT_DATE.match)))
+
+
+def _witnesses(table: Table, kinds: Container[str], is_plain: Callable[[str], object]) -> Iterator[str]:
+    """The texts in the columns of these kinds, and those in ignored columns that plainly are of one."""
+    used = {column.position: table.kind.fields[name].kind for name, column in table.columns.items()}
+    for position, column in enumerate(table.body):
+        if position not in used:
+            yield from filter(is_plain, _texts(column))
+        elif used[position] in kinds:
+            yield from _texts(column)
 
 
 def _are_kin(table: Table, other: Table) -> bool:

@@ -42,6 +42,7 @@ class Field:
     name: str
     kind: str
     ranks: dict[str, int]
+    never: frozenset[str]
     required: bool
     head: bool
     carried: bool
@@ -89,6 +90,7 @@ def _field(table: str, name: str, entry: Mapping[str, Any]) -> Field:
         name=name,
         kind=entry["kind"],
         ranks=_meanings([*enumerate(entry["names"]), (DOUBTFUL, entry.get("doubtful", ""))]),
+        never=frozenset(_keys(entry.get("never", ""))),
         required=model is not None and model.is_required(),
         head=entry.get("head", False),
         carried=entry.get("carried", False),
