@@ -1,8 +1,10 @@
-"""Pages and refusals."""
+"""Pages, downloads and refusals."""
 
 from collections.abc import Mapping, Sequence
 from http import HTTPStatus
+from pathlib import PurePosixPath
 from typing import Any
+from urllib.parse import quote
 
 from fastapi import Request, Response
 from fastapi.responses import HTMLResponse, JSONResponse
@@ -10,6 +12,13 @@ from pydantic import BaseModel
 
 from kilnsolver.report.templating import environment
 from kilnsolver.report.words import words_in
+
+_MEDIA_TYPES = {
+    ".html": "text/html",
+    ".json": "application/json",
+    ".xlsx": "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
+    ".zip": "application/zip",
+}
 
 
 class Refusal(BaseModel):
@@ -21,6 +30,13 @@ class Refusal(BaseModel):
 def page(template: str, status_code: int = 200, **context: Any) -> Response:
     text = environment("kilnui.web").get_template(template).render(context, say=words_in("en"))
     return HTMLResponse(text.encode(errors="replace"), status_code)
+
+
+def download(name: str, content: bytes) -> Response:
+    suffix = PurePosixPath(name).suffix
+    disposition = f"{'inline' if suffix == '.html' else 'attachment'}; filename*=utf-8''{quote(name)}"
+    media_type = _MEDIA_TYPES.get(suffix, "application/octet-stream")
+    return Response(content, media_type=media_type, headers={"Content-Disposition": disposition})
 
 
 def refusal(

@@ -1,24 +1,16 @@
 """The HTTP API. A route's docstring is its entry in the OpenAPI document."""
 
-from pathlib import PurePosixPath
 from typing import Annotated, Any
-from urllib.parse import quote
 
 from fastapi import APIRouter, Query, Request, Response
 from pydantic import BaseModel
 
 from kilnsolver.plan.model import Plan
-from kilnui.web.answers import Refusal
+from kilnui.web.answers import Refusal, download
 from kilnui.web.outputs import position_of
 from kilnui.web.submission import Jobs, Posted, Submission
 from tasks.client import Status
 
-_MEDIA_TYPES = {
-    ".html": "text/html",
-    ".json": "application/json",
-    ".xlsx": "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
-    ".zip": "application/zip",
-}
 _UNKNOWN: dict[int | str, Any] = {404: {"model": Refusal, "description": "No such job, plan or file"}}
 _TOO_LARGE: dict[int | str, Any] = {413: {"model": Refusal, "description": "The upload is too large"}}
 _FORM = {"requestBody": {"content": {"multipart/form-data": {"schema": Submission.model_json_schema()}}}}
@@ -92,17 +84,10 @@ def list_files(id: str, request: Request) -> list[str]:
 @router.get("/{id}/files/{name}", responses=_UNKNOWN, response_class=Response)
 def get_file(id: str, name: str, request: Request) -> Response:
     """One of those files."""
-    return _download(name, request.app.state.outputs.file(id, name))
+    return download(name, request.app.state.outputs.file(id, name))
 
 
 @router.get("/{id}/files.zip", responses=_UNKNOWN, response_class=Response)
 def get_all_files(id: str, request: Request) -> Response:
     """All of those files in one archive."""
-    return _download(f"{id}.zip", request.app.state.outputs.zipped(id))
-
-
-def _download(name: str, content: bytes) -> Response:
-    suffix = PurePosixPath(name).suffix
-    disposition = f"{'inline' if suffix == '.html' else 'attachment'}; filename*=utf-8''{quote(name)}"
-    media_type = _MEDIA_TYPES.get(suffix, "application/octet-stream")
-    return Response(content, media_type=media_type, headers={"Content-Disposition": disposition})
+    return download(f"{id}.zip", request.app.state.outputs.zipped(id))

@@ -7,6 +7,7 @@ from fastapi.exceptions import RequestValidationError
 from fastapi.staticfiles import StaticFiles
 from starlette.exceptions import HTTPException
 from starlette.middleware.body_limit import RequestBodyLimitMiddleware
+from starlette.requests import ClientDisconnect
 
 from kilnsolver.errors import InputError, KilnError
 from kilnui.web import api, pages
@@ -33,7 +34,7 @@ def create_app(client: Client) -> FastAPI:
     app.include_router(api.router)
     app.include_router(pages.router)
     app.mount("/static", StaticFiles(packages=[("kilnui.web", "static")]))
-    for kind in (KilnError, HTTPException, RequestValidationError):
+    for kind in (KilnError, OSError, HTTPException, RequestValidationError, ClientDisconnect):
         app.add_exception_handler(kind, _explain)
     # The guard refuses by the stated length. This counts the bytes of an upload that states none.
     app.add_middleware(RequestBodyLimitMiddleware, max_body_size=upload_limit(settings))
@@ -47,6 +48,8 @@ def _explain(request: Request, error: Exception) -> Response:
             return refusal(request, error.status_code, [error.detail], error.headers)
         case RequestValidationError():
             return refusal(request, 422, [f"{fault['loc'][-1]}: {fault['msg']}" for fault in error.errors()])
+        case ClientDisconnect():
+            return refusal(request, 400, ["the upload was broken off"])
         case InputError():
             return refusal(request, 404 if isinstance(error, UnknownJob) else 422, error.messages)
         case _:

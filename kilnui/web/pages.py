@@ -2,6 +2,8 @@
 
 from collections.abc import Sequence
 from contextlib import suppress
+from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import Any, cast
 
 from fastapi import APIRouter, Request, Response
@@ -10,13 +12,14 @@ from markupsafe import Markup
 from starlette.datastructures import FormData
 
 from kilnsolver.errors import InputError
+from kilnsolver.files import example_plant, write_plant
 from kilnsolver.options import DEFAULT_TIME_LIMIT, DEFAULT_WEIGHTS
 from kilnsolver.plan.model import Plan
 from kilnsolver.plant.model import Plant
 from kilnsolver.report import overview_stem
 from kilnsolver.report.pages import progress_chart
 from kilnsolver.report.words import ranges, words_in
-from kilnui.web.answers import page
+from kilnui.web.answers import download, page
 from kilnui.web.guard import upload_limit
 from kilnui.web.outputs import position_of
 from kilnui.web.submission import Jobs, Posted, Submission
@@ -40,6 +43,14 @@ def submit(request: Request, form: Posted, client: Jobs, example: bool = False) 
         return _to_job(submission.try_example(client) if example else submission.submit(client))
     except InputError as error:
         return _home(request, client, form, error.messages)
+
+
+@router.get("/example.xlsx")
+def example_workbook() -> Response:
+    with TemporaryDirectory() as folder:
+        path = Path(folder) / "example.xlsx"
+        write_plant(example_plant(), path)
+        return download(path.name, path.read_bytes())
 
 
 @router.get("/jobs/{job_id}")

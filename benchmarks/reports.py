@@ -1,0 +1,74 @@
+"""How long the reports take: `python -m benchmarks.reports [PLANT...]`.
+
+Without arguments it uses examples/factory and a synthetic plant ten times that size. The peer is
+XlsxWriter alone, writing the cells of the same workbooks in the same run.
+"""
+
+import sys
+from collections.abc import Callable
+from io import BytesIO
+from pathlib import Path
+from statistics import median
+from time import perf_counter
+
+from python_calamine import CalamineWorkbook
+from xlsxwriter import Workbook
+
+from kilnsolver import Options, Plant, load_plant, solve
+from kilnsolver.report import render
+
+REPEATS = 3
+
+
+def seconds(work: Callable[[], object]) -> float:
+    times = []
+    for _ in range(REPEATS):
+        started = perf_counter()
+        work()
+        times.append(perf_counter() - started)
+    return median(times)
+
+
+def bare_workbooks(files: dict[str, bytes]) -> Callable[[], None]:
+    books = [CalamineWorkbook.from_filelike(BytesIO(files[name])) for name in files if name.endswith(".xlsx")]
+    cells = [[book.get_sheet_by_name(name).to_python() for name in book.sheet_names] for book in books]
+
+    def write() -> None:
+        for sheets in cells:
+            with Workbook(BytesIO(), {"in_memory": True}) as workbook:
+                for rows in sheets:
+                    sheet = workbook.add_worksheet()
+                    for number, row in enumerate(rows):
+                        sheet.write_row(number, 0, row)
+
+    return write
+
+
+def measure(name: str, plant: Plant) -> str:
+    """One firing's page and workbook, with the baseline, the reasons and the view across firings."""
+    plans = solve(plant, Options(firing=plant.firings[0].firing if plant.firings else None))[:1]
+    files = render(plant, plans)
+    # A copy has none of the plant's cached tables, as in the process that publishes a job.
+    ours, peer = seconds(lambda: render(plant.replace(), plans)), seconds(bare_workbooks(files))
+    page = max(len(content) for file, content in files.items() if file.endswith(".html"))
+    return (
+        f"| {name} | {len(plans[0].placements):,} | {ours:.2f} s | {ours / peer:.1f} | {page / 1e6:.1f} MB |"
+    )
+
+
+def main(paths: list[str]) -> None:
+    if paths:
+        plants = {Path(path).name: load_plant(path) for path in paths}
+    else:
+        from benchmarks.synthetic import make_plant
+
+        factory = load_plant(Path(__file__).parents[1] / "examples" / "factory")
+        plants = {"factory": factory, "group": make_plant("group", 1)}
+    print("| plant | pieces loaded | all reports | times XlsxWriter alone | page |")
+    print("| --- | --- | --- | --- | --- |")
+    for name, plant in plants.items():
+        print(measure(name, plant), flush=True)
+
+
+if __name__ == "__main__":
+    main(sys.argv[1:])
