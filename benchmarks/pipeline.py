@@ -17,7 +17,8 @@ from time import perf_counter, sleep
 from kilnsolver import Options, Plan, Plant, load_plant, solve
 from kilnsolver.plan.chain import schedule
 from tasks.job import Job
-from tests.harness import EXAMPLES, Site
+from tests.examples import EXAMPLES
+from tests.harness import Site
 
 SEARCH_SECONDS = 10
 SHORT_SECONDS = 1

@@ -19,7 +19,8 @@ import psutil
 from kilnsolver import load_plant, solve
 from kilnsolver.plan.storage import read_plan
 from tasks.client import ServerError, UnknownJob
-from tests.harness import EXAMPLES, Site, essence, faults_of, repeatable, wait_until
+from tests.examples import EXAMPLES
+from tests.harness import Site, essence, faults_of, repeatable, wait_until
 
 PARTS = ["the server", "the worker", "the scheduler", "Flower", "the web page"]
 VICTIMS = [*PARTS, "a worker's child", "the whole service"]

@@ -25,8 +25,6 @@ from kilnsolver.report.firing import walk
 from tasks.client import Client
 from workers.server import embedded_server
 
-ROOT = Path(__file__).parents[1]
-EXAMPLES = ROOT / "examples"
 COMMAND = str(Path(sys.executable).with_name("kilnsolver"))
 PATIENCE = 180
 """Seconds. Long enough for a worker to compile the search on a busy machine."""

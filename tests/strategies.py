@@ -2,9 +2,12 @@
 
 from datetime import date, datetime, timedelta
 
+from hypothesis import HealthCheck, settings
 from hypothesis import strategies as st
 
 from kilnsolver import Plant
+
+seeded = settings(max_examples=60, derandomize=True, deadline=None, suppress_health_check=list(HealthCheck))
 
 DAY = date(2027, 3, 1)
 COLOURS = ["white", "green", "red"]

@@ -79,8 +79,8 @@ def _kiln(plant: Plant, firing: Firing, layout: Layout, loaded: Counter[str]) ->
     if mm3 > layout.max_mm3:
         yield f"rule 4: the load takes {mm3} mm3, over the kiln's {layout.max_mm3} mm3"
     for piece in pieces:
-        if loaded[piece.piece] > piece.pending:
-            yield f"rule 5: {loaded[piece.piece]} of {piece.piece} are loaded, but {piece.pending} are pending"
+        if (count := loaded[piece.piece]) > piece.pending:
+            yield f"rule 5: {count} of {piece.piece} are loaded, but {piece.pending} are pending"
     colours = {piece.colour for piece in pieces}
     for conflict in plant.colour_conflicts:
         if {conflict.colour_a, conflict.colour_b} <= colours:

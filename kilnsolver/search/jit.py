@@ -16,6 +16,7 @@ F = TypeVar("F", bound=Callable[..., Any])
 
 # Kernels allocate nothing. Without numba's runtime, passing a bundle of arrays costs no reference counts.
 _OPTIONS: dict[str, Any] = {"nogil": True, "_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
+_INNER_OPTIONS: dict[str, Any] = _OPTIONS | {"no_cpython_wrapper": True}
 
 
 def kernel(function: F) -> F:
@@ -30,7 +31,7 @@ def kernel(function: F) -> F:
 
 def inline(function: F) -> F:
     """Compile a function into the kernels that call it. Python cannot call it."""
-    return cast(F, numba.jit(forceinline=True, **_OPTIONS | {"no_cpython_wrapper": True})(function))
+    return cast(F, numba.jit(forceinline=True, **_INNER_OPTIONS)(function))
 
 
 @cache

@@ -7,7 +7,7 @@ import pytest
 from config.settings import DEFAULTS, Settings
 from kilnsolver.errors import InputError
 from kilnui.cli.settings import load_settings
-from tests.harness import ROOT
+from tests.examples import ROOT
 
 
 @pytest.fixture(autouse=True)

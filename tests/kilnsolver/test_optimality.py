@@ -1,7 +1,7 @@
 """On small random plants that use every rule, the search and the bound agree with exhaustive search."""
 
 import pytest
-from hypothesis import HealthCheck, given, settings
+from hypothesis import given
 from hypothesis import strategies as st
 
 from kilnsolver import InputError, Options, solve
@@ -10,9 +10,8 @@ from kilnsolver.plan.chain import after, schedule
 from kilnsolver.plan.checker import broken_rules
 from kilnsolver.problem.build import build_problem
 from tests.exhaustive import optimum
-from tests.strategies import small_plants
+from tests.strategies import seeded, small_plants
 
-seeded = settings(max_examples=60, derandomize=True, deadline=None, suppress_health_check=list(HealthCheck))
 objectives = st.fixed_dictionaries(
     {
         "objective": st.sampled_from(["orders", "paper"]),

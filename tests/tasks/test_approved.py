@@ -5,7 +5,8 @@ import pytest
 from kilnsolver import Options, load_plant, solve
 from kilnsolver.plan.chain import after
 from tasks.approved import restate, standing
-from tests.harness import EXAMPLES, faults_of
+from tests.examples import EXAMPLES
+from tests.harness import faults_of
 
 TINY = load_plant(EXAMPLES / "tiny")
 F1, F2 = TINY.firings

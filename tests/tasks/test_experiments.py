@@ -11,7 +11,8 @@ from kilnsolver.experiment.run import Checkpoint, Run, run_slice
 from kilnsolver.search.setup import prepare
 from tasks.app import EXPERIMENTS
 from tasks.experiments import OnWorkers
-from tests.harness import EXAMPLES, wait_until
+from tests.examples import EXAMPLES
+from tests.harness import wait_until
 
 START = Checkpoint(Run(order_list=1, repeat=1, bound=1, bound_seconds=0), {})
 

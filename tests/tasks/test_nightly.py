@@ -12,7 +12,7 @@ from tasks.app import App
 from tasks.archive import Archive
 from tasks.nightly import Calendar, firings_ahead, read_when_quiet
 from tasks.scheduler import start_due_night
-from tests.harness import EXAMPLES
+from tests.examples import EXAMPLES
 
 MADRID = ZoneInfo("Europe/Madrid")
 TINY = load_plant(EXAMPLES / "tiny")

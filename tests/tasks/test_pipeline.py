@@ -8,7 +8,8 @@ import pytest
 from kilnsolver import Options, load_plant, solve
 from tasks.job import Job
 from tasks.step import MAX_ATTEMPTS
-from tests.harness import EXAMPLES, endless, essence, faults_of, repeatable, wait_until
+from tests.examples import EXAMPLES
+from tests.harness import endless, essence, faults_of, repeatable, wait_until
 
 WORKSHOP = load_plant(EXAMPLES / "workshop")
 DEFAULT_SEARCH = Options(generations=6, gap=0, seed=7)

@@ -14,7 +14,8 @@ from tasks.app import ON_DEMAND
 from tasks.client import UnknownJob
 from tasks.job import Job, Step, makespan, now
 from tasks.step import MAX_ATTEMPTS, run_step
-from tests.harness import EXAMPLES, endless, essence, faults_of, repeatable
+from tests.examples import EXAMPLES
+from tests.harness import endless, essence, faults_of, repeatable
 
 WORKSHOP = load_plant(EXAMPLES / "workshop")
 SHORT = repeatable(generations=4, islands=3)

@@ -8,7 +8,8 @@ import subprocess
 import httpx
 import yaml
 
-from tests.harness import COMMAND, EXAMPLES, ROOT, free_port, is_listening, redis_server_program, wait_until
+from tests.examples import EXAMPLES, ROOT
+from tests.harness import COMMAND, free_port, is_listening, redis_server_program, wait_until
 
 COMPOSE = (ROOT / "docker-compose.yml").read_text()
 REDIS_PASSWORD, PASSWORD = "secretofredis", "secret of the web"

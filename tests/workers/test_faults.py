@@ -8,7 +8,8 @@ import pytest
 
 from kilnsolver import load_plant, solve
 from kilnsolver.plan.storage import read_plan
-from tests.harness import EXAMPLES, Site, essence, repeatable, wait_until
+from tests.examples import EXAMPLES
+from tests.harness import Site, essence, repeatable, wait_until
 
 WORKSHOP = load_plant(EXAMPLES / "workshop")
 WORKSHOP = WORKSHOP.replace(firings=WORKSHOP.firings[:2])

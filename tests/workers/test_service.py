@@ -20,7 +20,8 @@ from tasks.address import socket_path
 from tasks.app import App
 from tasks.job import now
 from tasks.scheduler import start_due_night
-from tests.harness import EXAMPLES, Site, essence, faults_of, is_listening, repeatable, wait_until
+from tests.examples import EXAMPLES
+from tests.harness import Site, essence, faults_of, is_listening, repeatable, wait_until
 from workers.service import check_exposure
 
 DAY = timedelta(days=1)

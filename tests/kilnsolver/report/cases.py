@@ -12,7 +12,7 @@ from kilnsolver.plan.model import Placement, Restrictions
 from kilnsolver.plan.score import hours_of, score_of
 from kilnsolver.plant.layout import layout_of
 from kilnsolver.report.baseline import earliest_due_date
-from tests.harness import EXAMPLES
+from tests.examples import EXAMPLES
 from tests.strategies import small_plants
 
 TINY_BEST = [(1, "A", "BOWL"), (1, "B", "TANK"), (1, "C", "LID"), (2, "A", "BOWL"), (2, "B", "BASIN")]

@@ -5,7 +5,8 @@ import signal
 import pytest
 
 from kilnui.cli import main
-from tests.harness import EXAMPLES, wait_until
+from tests.examples import EXAMPLES
+from tests.harness import wait_until
 
 TINY = str(EXAMPLES / "tiny")
 SMALL = ["--lists", "3", "--runs", "2", "--generations", "3", "--population", "4"]

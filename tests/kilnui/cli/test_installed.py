@@ -7,7 +7,7 @@ import sys
 import sysconfig
 import venv
 
-from tests.harness import ROOT
+from tests.examples import ROOT
 
 PACKAGES = ["kilnui", "workers", "tasks", "kilnsolver", "config"]
 

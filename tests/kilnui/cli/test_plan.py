@@ -15,7 +15,8 @@ import pytest
 from kilnsolver import load_plant
 from kilnsolver.plan.storage import read_plan
 from kilnui.cli import main
-from tests.harness import COMMAND, EXAMPLES, faults_of, free_port, wait_until
+from tests.examples import EXAMPLES
+from tests.harness import COMMAND, faults_of, free_port, wait_until
 
 TINY = EXAMPLES / "tiny"
 ENDLESS = [EXAMPLES / "workshop", "--algorithm", "paper-genetic", "--gap", 0, "--time-limit", 600]

@@ -10,7 +10,8 @@ from kilnsolver.plan.deliveries import top_up
 from kilnsolver.plan.model import Weights
 from kilnsolver.plan.score import hours_of, score_of
 from kilnui.cli import main
-from tests.files.folders import DATA, EXAMPLES, TINY, Folder
+from tests.examples import DATA, EXAMPLES
+from tests.kilnsolver.files.folders import TINY, Folder
 
 WEIGHTS = Weights(demand=0.9, volume=0.05, weight=0.05)
 

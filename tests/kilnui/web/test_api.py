@@ -7,9 +7,11 @@ from zipfile import ZipFile
 import pytest
 
 from kilnsolver import Plan, load_plant
+from kilnsolver.files import example_plant
 from kilnsolver.plan.chain import after, firing_of
 from kilnsolver.plan.checker import broken_rules
-from tests.harness import EXAMPLES, wait_until
+from tests.examples import EXAMPLES
+from tests.harness import wait_until
 
 TINY = load_plant(EXAMPLES / "tiny")
 QUICK = {"generations": 4, "islands": 2}
@@ -60,6 +62,11 @@ def test_a_plant_goes_in_and_checked_plans_and_reports_come_out(api, service):
         ("?undo=true", [False, False]),
     ):
         assert [plan["approved"] for plan in api.post(f"{url}/approve{query}").json()["plans"]] == expected
+
+
+def test_the_template_workbook_is_a_plant(api, tmp_path):
+    (tmp_path / "plant.xlsx").write_bytes(api.get("/example.xlsx").content)
+    assert load_plant(tmp_path / "plant.xlsx").pieces == example_plant().pieces
 
 
 def test_options_are_optional_fields(api):

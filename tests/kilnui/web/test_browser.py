@@ -11,7 +11,8 @@ from python_calamine import CalamineWorkbook
 from kilnsolver import Options, Plant, load_plant
 from kilnsolver.plan.storage import write_files
 from kilnsolver.report import render
-from tests.harness import EXAMPLES, ROOT, wait_until
+from tests.examples import EXAMPLES, ROOT
+from tests.harness import wait_until
 from tests.kilnsolver.report.cases import by_due_date, example
 
 

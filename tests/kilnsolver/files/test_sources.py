@@ -8,7 +8,8 @@ import pytest
 
 from kilnsolver import load_plant
 from kilnsolver.files import read_plant, write_plant
-from tests.files.folders import DATA, EXAMPLES, TINY, errors_of, patch_archive, tiny_rows, write_workbook
+from tests.examples import DATA, EXAMPLES
+from tests.kilnsolver.files.folders import TINY, errors_of, patch_archive, tiny_rows, write_workbook
 
 
 @pytest.mark.parametrize("name", ["workshop-odoo", "workshop.xlsx"])

@@ -5,7 +5,7 @@ import pytest
 from kilnsolver import Options, load_plant
 from kilnsolver.experiment import comparison
 from kilnsolver.experiment.design import Experiment
-from tests.harness import EXAMPLES
+from tests.examples import EXAMPLES
 
 
 @pytest.fixture(scope="session")

@@ -2,7 +2,7 @@
 
 import pytest
 
-from tests.files.folders import TINY
+from tests.kilnsolver.files.folders import TINY
 
 PIECES = "piece,name,colour,width_mm,depth_mm,height_mm,weight_kg,pending,stock,upright,min_hours,max_hours"
 

@@ -8,7 +8,7 @@ from pydantic import ValidationError
 from kilnsolver import Plant
 from kilnsolver.plant.spelling import Speller
 from kilnsolver.plant.warnings import order_warnings, plant_warnings
-from tests.files.folders import TINY
+from tests.kilnsolver.files.folders import TINY
 
 
 def changed(table, **cells):

@@ -6,7 +6,7 @@ import pytest
 
 from kilnsolver import load_plant
 from kilnsolver.files import dates, numbers
-from tests.files.folders import TINY, write_workbook
+from tests.kilnsolver.files.folders import TINY, write_workbook
 
 
 @pytest.mark.parametrize(
@@ -79,8 +79,9 @@ def test_dates_that_excel_may_have_swapped(tiny):
     assert "Excel may have swapped day and month in 2027-01-04" in tiny.warnings
 
 
-def test_a_firings_date_and_time_in_two_columns(tiny):
-    tiny.write("firings.csv", "Quema;Horno;Fecha;Hora;Duración\nF1;K1;1 mar 2027;6:00 a. m.;14:30")
+@pytest.mark.parametrize("heading", ["Hora", "Inicio"])
+def test_a_firings_date_and_time_in_two_columns(tiny, heading):
+    tiny.write("firings.csv", f"Quema;Horno;Fecha;{heading};Duración\nF1;K1;1 mar 2027;6:00 a. m.;14:30")
     assert tiny.plant.firings[0] == TINY.firings[0].model_copy(update={"hours": 14.5})
 
 

@@ -11,10 +11,9 @@ import xlsxwriter
 
 from kilnsolver import InputError, load_plant
 from kilnsolver.files import read_plant
+from tests.examples import EXAMPLES, example
 
-EXAMPLES = Path(__file__).parents[2] / "examples"
-DATA = Path(__file__).parents[1] / "data"
-TINY = load_plant(EXAMPLES / "tiny")
+TINY = example("tiny")
 
 
 def errors_of(path):

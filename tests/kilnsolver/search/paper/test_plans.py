@@ -14,7 +14,7 @@ from kilnsolver.search.epochs import Progress
 from kilnsolver.search.island import Island
 from kilnsolver.search.result import make_plan
 from kilnsolver.search.setup import prepare
-from tests.harness import EXAMPLES
+from tests.examples import EXAMPLES
 from tests.strategies import small_plants
 
 ALGORITHMS = ["paper-memetic", "paper-genetic"]

@@ -16,7 +16,8 @@ from kilnsolver import InputError, Plant, load_plant
 from kilnsolver.files import example_plant, read_plant, write_plant
 from kilnsolver.files.text import tidy
 from kilnsolver.plant.model import TABLES
-from tests.files.folders import EXAMPLES, TINY, write_workbook
+from tests.examples import EXAMPLES
+from tests.kilnsolver.files.folders import TINY, write_workbook
 
 FORMS = ["folder", "plant.xlsx", "plant.json"]
 CODES = [

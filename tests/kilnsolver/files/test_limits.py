@@ -5,7 +5,8 @@ import pytest
 from kilnsolver import load_plant
 from kilnsolver.files import limits
 from kilnsolver.plant.limits import MAX_LEVELS, MAX_ROWS
-from tests.files.folders import DATA, TINY, errors_of, patch_archive, tiny_rows, write_workbook
+from tests.examples import DATA
+from tests.kilnsolver.files.folders import TINY, errors_of, patch_archive, tiny_rows, write_workbook
 
 
 def test_file_size(tiny):

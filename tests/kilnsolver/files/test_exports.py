@@ -3,7 +3,7 @@
 
 import pytest
 
-from tests.files.folders import TINY
+from tests.kilnsolver.files.folders import TINY
 
 ORDERS = {
     "odoo": """
@@ -158,6 +158,17 @@ def test_an_unknown_status_is_kept_until_the_mapping_file_decides(tiny):
 def test_items_that_are_not_fired_can_be_ignored(tiny):
     tiny.append("bom.csv", "WC,[SCREW] screw,0.5\n").append("orders.csv", "SO-1,freight,1,,,\n")
     assert tiny.write("mapping.toml", 'ignore_items = ["SCREW", "FREIGHT"]').plant == TINY
+
+
+def test_a_status_under_another_name(tiny):
+    tiny.write("orders.csv", "order,item,qty,due,Stage,Canceled\nA,WC,1,2027-03-04,Quotation,N\nB,WC,1,,,Y")
+    assert [line.order for line in tiny.plant.orders] == ["A"]
+    assert 'column E "Stage": ignored, but it holds "Quotation"' in tiny.warnings
+    assert tiny.write("mapping.toml", '[orders.columns]\nstatus = "Stage"').plant.orders == ()
+
+
+def test_the_date_of_ordering_is_not_suggested_as_due(tiny):
+    assert "due is missing; add it" in tiny.edit("orders.csv", "due", "Order Date").error
 
 
 def test_dozens(tiny):

@@ -1,6 +1,6 @@
 import pytest
 
-from tests.files.folders import Folder
+from tests.kilnsolver.files.folders import Folder
 
 
 @pytest.fixture

@@ -14,7 +14,7 @@ from kilnsolver.experiment.orders import random_orders
 from kilnsolver.experiment.run import Checkpoint, Run, run_slice
 from kilnsolver.search.paper import evolution
 from kilnsolver.search.setup import prepare
-from tests.harness import EXAMPLES
+from tests.examples import EXAMPLES
 from tests.strategies import DAY
 
 

@@ -16,7 +16,7 @@ from kilnsolver.search.paper.memetic import PaperMemetic
 from kilnsolver.search.paper.operators import cross, roulette
 from kilnsolver.search.paper.parameters import PaperParameters
 from kilnsolver.search.setup import Setup, prepare
-from tests.harness import EXAMPLES
+from tests.examples import EXAMPLES
 
 both = pytest.mark.parametrize("kind", [PaperMemetic, PaperGenetic])
 
