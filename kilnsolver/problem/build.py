@@ -18,7 +18,7 @@ from kilnsolver.problem.demand import Demand
 # Past this many types, those with the nearest weight limits share a pool.
 MAX_POOLS = 6
 # A compartment changes only for a gain of at least this share of what a full compartment can score.
-STAY_SHARE = 0.04
+STAY_SHARE = 0.15
 
 
 def build_problem(plant: Plant, firing: Firing, options: Options) -> Problem:

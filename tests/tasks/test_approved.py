@@ -51,7 +51,12 @@ def test_an_approved_load_that_breaks_a_rule_is_dropped_with_a_warning(plan):
     assert plans == {} and "rule 3" in warning
 
 
-@pytest.mark.parametrize("changed", [TINY.replace(orders=TINY.orders[1:]), with_piece(TINY, "TANK", stock=0)])
+NO_SET_IN_STOCK = tuple(row.model_copy(update={"stock": 0}) for row in TINY.assemblies)
+
+
+@pytest.mark.parametrize(
+    "changed", [TINY.replace(orders=TINY.orders[1:]), TINY.replace(assemblies=NO_SET_IN_STOCK)]
+)
 def test_the_load_is_kept_and_its_deliveries_follow_the_files(plan, changed):
     assert restate(TINY, F1, plan) is plan
     restated = restate(changed, F1, plan)

@@ -98,13 +98,14 @@ class Memetic:
         """What a new member starts from: the earlier plan, a guide's rounded solution, or an empty kiln.
 
         Islands take turns among the guides that could still beat the best load. After a restart, every
-        other member starts empty.
+        other member starts empty. The earlier plan is given up while a required order does not ship,
+        which shows as a negative score.
         """
         problem, relaxation, turn = self.problem, self.relaxation, self.island + self.founded
-        if problem.stay_bonus:
+        best = self.best().score if self.population.members else -inf
+        if problem.stay_bonus and not -inf < best < 0:
             return problem.slots["previous"].copy(), problem.wants["previous"]
         if self.guided and (self.founded < self.parameters.population or turn % 2):
-            best = self.best().score if self.population.members else -inf
             guide = turn % max(1, int(np.count_nonzero(relaxation.bounds > best)))
             return relaxation.slots[guide], relaxation.units[guide]
         return np.full(len(problem.slots), EMPTY, np.int32), np.zeros(len(problem.wants), np.int64)
