@@ -1,5 +1,7 @@
 """The command line. Each command imports what it needs when it runs, so that `--help` is quick."""
 
+import atexit
+import gc
 import signal
 import sys
 from typing import Annotated
@@ -52,6 +54,9 @@ def _about(
 
 def main(arguments: list[str] | None = None) -> int:
     """Run a command. The exit status is 0 when done, 2 for bad input or usage, and 1 for anything else."""
+    # Collecting garbage while numba is imported, and again at exit, would take a fifth of a short run.
+    gc.set_threshold(50_000)
+    atexit.register(gc.freeze)
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="backslashreplace")
