@@ -42,6 +42,8 @@ def _highs(model: ExactModel, matrix: csr_array, seconds: float, improved: Liste
         "time_limit": seconds,
         "mip_rel_gap": GAP,
         "threads": THREADS,
+        # At the default of 0.05, it is luck whether HiGHS finds any good plan where the weight limits bind.
+        "mip_heuristic_effort": 0.8,
     }.items():
         highs.setOptionValue(name, value)
     to_litres = np.where(model.limit > 1e8, 1e-6, 1.0)

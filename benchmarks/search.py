@@ -78,7 +78,7 @@ def plot(results: dict[tuple[str, str], Result], path: Path) -> None:
                     points = [*run.trace, (run.seconds, run.score)]
                     gaps = [max(0.001, percent_short(score, result.bound)) for _, score in points]
                     axes.step([s for s, _ in points], gaps, "o-", where="post", markevery=[-1], label=name)
-    grid[0, 0].legend()
+    figure.legend(*grid[0, 0].get_legend_handles_labels(), loc="outside upper center", ncols=3)
     figure.supxlabel("seconds")
     figure.supylabel("% short of the bound (floor: 0.001)")
     figure.savefig(path, dpi=90)
