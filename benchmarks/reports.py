@@ -14,8 +14,12 @@ from time import perf_counter
 from python_calamine import CalamineWorkbook
 from xlsxwriter import Workbook
 
+from benchmarks.cases import print_header, print_row
+from benchmarks.synthetic import make_plant
 from kilnsolver import Options, Plant, load_plant, solve
+from kilnsolver.plan.chain import schedule
 from kilnsolver.report import render
+from tests.examples import example
 
 REPEATS = 3
 
@@ -44,30 +48,24 @@ def bare_workbooks(files: dict[str, bytes]) -> Callable[[], None]:
     return write
 
 
-def measure(name: str, plant: Plant) -> str:
+def measure(plant: Plant) -> list[str]:
     """One firing's page and workbook, with the baseline, the reasons and the view across firings."""
-    plans = solve(plant, Options(firing=plant.firings[0].firing if plant.firings else None))[:1]
+    plans = solve(plant, Options(firing=schedule(plant)[0].firing))[:1]
     files = render(plant, plans)
     # A copy has none of the plant's cached tables, as in the process that publishes a job.
     ours, peer = seconds(lambda: render(plant.replace(), plans)), seconds(bare_workbooks(files))
     page = max(len(content) for file, content in files.items() if file.endswith(".html"))
-    return (
-        f"| {name} | {len(plans[0].placements):,} | {ours:.2f} s | {ours / peer:.1f} | {page / 1e6:.1f} MB |"
-    )
+    return [f"{len(plans[0].placements):,}", f"{ours:.2f} s", f"{ours / peer:.1f}", f"{page / 1e6:.1f} MB"]
 
 
 def main(paths: list[str]) -> None:
     if paths:
         plants = {Path(path).name: load_plant(path) for path in paths}
     else:
-        from benchmarks.synthetic import make_plant
-
-        factory = load_plant(Path(__file__).parents[1] / "examples" / "factory")
-        plants = {"factory": factory, "group": make_plant("group", 1)}
-    print("| plant | pieces loaded | all reports | times XlsxWriter alone | page |")
-    print("| --- | --- | --- | --- | --- |")
+        plants = {"factory": example("factory"), "group": make_plant("group")}
+    print_header(["plant", "pieces loaded", "all reports", "times XlsxWriter alone", "page"])
     for name, plant in plants.items():
-        print(measure(name, plant), flush=True)
+        print_row([name, *measure(plant)])
 
 
 if __name__ == "__main__":

@@ -4,7 +4,7 @@ from collections import Counter
 
 from hypothesis import strategies as st
 
-from kilnsolver import Options, Plan, load_plant
+from kilnsolver import Options, Plan
 from kilnsolver.plan.chain import after, schedule
 from kilnsolver.plan.checker import broken_rules
 from kilnsolver.plan.deliveries import top_up
@@ -12,14 +12,9 @@ from kilnsolver.plan.model import Placement, Restrictions
 from kilnsolver.plan.score import hours_of, score_of
 from kilnsolver.plant.layout import layout_of
 from kilnsolver.report.baseline import earliest_due_date
-from tests.examples import EXAMPLES
 from tests.strategies import small_plants
 
 TINY_BEST = [(1, "A", "BOWL"), (1, "B", "TANK"), (1, "C", "LID"), (2, "A", "BOWL"), (2, "B", "BASIN")]
-
-
-def example(name):
-    return load_plant(EXAMPLES / name)
 
 
 def plan_of(plant, load, firing=None, objective="orders", **fields):

@@ -11,7 +11,7 @@ from xml.etree import ElementTree
 from zipfile import ZipFile
 
 import pytest
-from hypothesis import HealthCheck, given, settings
+from hypothesis import given, settings
 from python_calamine import CalamineWorkbook
 
 from kilnsolver import InputError, Plant
@@ -21,7 +21,9 @@ from kilnsolver.report import render, sentences
 from kilnsolver.report.chart import line_chart
 from kilnsolver.report.firing import walk
 from kilnsolver.report.words import LANGUAGES, ranges, words_in
-from tests.kilnsolver.report.cases import TINY_BEST, by_due_date, changed, example, plan_of, planned_plants
+from tests.examples import example
+from tests.kilnsolver.report.cases import TINY_BEST, by_due_date, changed, plan_of, planned_plants
+from tests.strategies import seeded
 
 TINY = example("tiny")
 
@@ -49,7 +51,7 @@ class Page(HTMLParser):
         self.text += data
 
 
-@settings(max_examples=25, derandomize=True, deadline=None, suppress_health_check=list(HealthCheck))
+@settings(seeded, max_examples=25)
 @given(planned_plants())
 def test_the_totals_in_the_workbook_and_on_the_page_equal_the_plans(case):
     files = render(*case)

@@ -4,7 +4,7 @@ from collections import Counter
 from datetime import date, datetime
 
 import pytest
-from hypothesis import HealthCheck, given, settings
+from hypothesis import given
 
 from kilnsolver.plan.chain import after, firing_of
 from kilnsolver.plan.checker import broken_rules
@@ -13,7 +13,9 @@ from kilnsolver.report import sentences
 from kilnsolver.report.firing import reports_of
 from kilnsolver.report.outlook import Status, outlook
 from kilnsolver.report.words import words_in
-from tests.kilnsolver.report.cases import TINY_BEST, by_due_date, changed, example, plan_of, planned_plants
+from tests.examples import example
+from tests.kilnsolver.report.cases import TINY_BEST, by_due_date, changed, plan_of, planned_plants
+from tests.strategies import seeded
 
 TINY = example("tiny")
 SAY = words_in("en")
@@ -23,7 +25,7 @@ def report_of(plant, load, **fields):
     return reports_of(plant, [plan_of(plant, load, **fields)])[0]
 
 
-@settings(max_examples=60, derandomize=True, deadline=None, suppress_health_check=list(HealthCheck))
+@seeded
 @given(planned_plants())
 def test_the_baseline_is_feasible_keeps_locked_cars_and_leaves_no_room_unused(case):
     for report in reports_of(*case):

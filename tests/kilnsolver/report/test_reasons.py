@@ -4,7 +4,7 @@ from collections import Counter
 from itertools import combinations, product
 
 import pytest
-from hypothesis import HealthCheck, given, settings
+from hypothesis import given, settings
 
 from kilnsolver.plan.chain import after, firing_of
 from kilnsolver.plan.model import Restrictions
@@ -13,7 +13,9 @@ from kilnsolver.report import sentences
 from kilnsolver.report.firing import reports_of
 from kilnsolver.report.reasons import OF_ROOM, Kind
 from kilnsolver.report.words import words_in
-from tests.kilnsolver.report.cases import changed, example, plan_of, planned_plants
+from tests.examples import example
+from tests.kilnsolver.report.cases import changed, plan_of, planned_plants
+from tests.strategies import seeded
 
 TINY = example("tiny")
 
@@ -164,7 +166,7 @@ def confirm(report):
     assert {row.piece.piece: row.count for row in report.casting} == to_cast
 
 
-@settings(max_examples=250, derandomize=True, deadline=None, suppress_health_check=list(HealthCheck))
+@settings(seeded, max_examples=250)
 @given(planned_plants())
 def test_every_waiting_line_has_reasons_that_the_plant_confirms(case):
     for report in reports_of(*case):

@@ -11,9 +11,9 @@ from python_calamine import CalamineWorkbook
 from kilnsolver import Options, Plant, load_plant
 from kilnsolver.plan.storage import write_files
 from kilnsolver.report import render
-from tests.examples import EXAMPLES, ROOT
+from tests.examples import DATA, EXAMPLES, example
 from tests.harness import wait_until
-from tests.kilnsolver.report.cases import by_due_date, example
+from tests.kilnsolver.report.cases import by_due_date
 
 
 def job_id(page):
@@ -29,7 +29,7 @@ def search_slowly(page):
 
 def test_a_planner_uploads_a_workbook_watches_opens_downloads_and_approves(page, api, service):
     page.goto(service.web_url)
-    page.get_by_label("Drop your workbook").set_input_files(ROOT / "tests/data/workshop.xlsx")
+    page.get_by_label("Drop your workbook").set_input_files(DATA / "workshop.xlsx")
     search_slowly(page)
     page.get_by_label("Objective").select_option("paper")
     expect(page.get_by_label("Demand")).to_have_value("1.0")
