@@ -6,8 +6,8 @@ compartment. That is far smaller, and far less symmetric, than one binary per pi
 
 import numpy as np
 
-from kilnsolver.bound.programme import Programme
-from kilnsolver.problem.arrays import Problem
+from kilnsolver.firing.bound.programme import Programme
+from kilnsolver.firing.problem.arrays import Problem
 
 
 class ExactModel(Programme):

@@ -11,8 +11,8 @@ from scipy.sparse import csr_array
 from benchmarks.cases import Run
 from benchmarks.exact_model import ExactModel
 from kilnsolver import Options, load_plant
+from kilnsolver.firing.problem.build import build_problem
 from kilnsolver.plan.chain import schedule
-from kilnsolver.problem.build import build_problem
 
 THREADS = 2
 GAP = 0.0001

@@ -6,9 +6,9 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import BaseModel, ConfigDict, Field, ValidationError, field_validator
 
 from kilnsolver.errors import InputError
+from kilnsolver.firing.search.memetic.parameters import MemeticParameters
+from kilnsolver.firing.search.paper.parameters import PaperParameters
 from kilnsolver.plan.model import Objective, Plan, Share, Weights
-from kilnsolver.search.memetic.parameters import MemeticParameters
-from kilnsolver.search.paper.parameters import PaperParameters
 
 AlgorithmName = Literal["memetic", "paper-memetic", "paper-genetic"]
 

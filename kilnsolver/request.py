@@ -4,11 +4,11 @@ from collections.abc import Collection, Iterable, Iterator
 from difflib import get_close_matches
 
 from kilnsolver.errors import InputError
+from kilnsolver.firing.problem.build import locked_placements
 from kilnsolver.options import Options
 from kilnsolver.plan.chain import firing_of, schedule
 from kilnsolver.plan.replanning import lock_obstacles, order_obstacles
 from kilnsolver.plant.model import Firing, Plant
-from kilnsolver.problem.build import locked_placements
 
 
 def firings_to_plan(plant: Plant, options: Options) -> list[Firing]:

@@ -6,16 +6,16 @@ from concurrent.futures import ThreadPoolExecutor
 from threading import Event
 from time import perf_counter
 
+from kilnsolver.firing.search.algorithms import warm_up
+from kilnsolver.firing.search.epochs import Epoch, Progress, close_enough, neighbour, next_epoch, stop_reason
+from kilnsolver.firing.search.island import Island, advance
+from kilnsolver.firing.search.result import make_plan
+from kilnsolver.firing.search.setup import Setup, prepare
 from kilnsolver.options import Options
 from kilnsolver.plan.chain import after
 from kilnsolver.plan.model import Plan
 from kilnsolver.plant.model import Firing, Plant
 from kilnsolver.request import firings_to_plan
-from kilnsolver.search.algorithms import warm_up
-from kilnsolver.search.epochs import Epoch, Progress, close_enough, neighbour, next_epoch, stop_reason
-from kilnsolver.search.island import Island, advance
-from kilnsolver.search.result import make_plan
-from kilnsolver.search.setup import Setup, prepare
 
 Listener = Callable[[Firing, Progress], None]
 

@@ -13,11 +13,11 @@ from redis import AuthenticationError, RedisError, ResponseError
 
 from config.settings import Language, Settings
 from kilnsolver.errors import InputError, KilnError
+from kilnsolver.firing.search.epochs import Progress
 from kilnsolver.options import Options
 from kilnsolver.plan.model import Plan
 from kilnsolver.plan.storage import read_plan
 from kilnsolver.plant.model import Plant
-from kilnsolver.search.epochs import Progress
 from tasks.address import public_address
 from tasks.app import App
 from tasks.approved import Approvals

@@ -20,7 +20,7 @@ from redis import RedisError
 
 from kilnsolver.errors import InputError, KilnError
 from kilnsolver.experiment.run import Checkpoint, run_slice
-from kilnsolver.search.setup import Setup
+from kilnsolver.firing.search.setup import Setup
 from tasks.app import EXPERIMENTS
 from tasks.client import Client, ServerError
 from tasks.pipeline import warm_up

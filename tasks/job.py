@@ -17,10 +17,10 @@ from pydantic import AwareDatetime, BaseModel, Field
 
 from config.settings import Language
 from kilnsolver.errors import InputError
+from kilnsolver.firing.search.epochs import Epoch, Progress
 from kilnsolver.options import Options
 from kilnsolver.plan.model import StopReason
 from kilnsolver.plant.model import Firing
-from kilnsolver.search.epochs import Epoch, Progress
 from tasks.summary import Summary
 
 State = Literal["queued", "running", "done", "failed", "cancelled"]

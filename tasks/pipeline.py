@@ -8,16 +8,16 @@ from time import perf_counter
 
 import numpy as np
 
+from kilnsolver.firing.search import algorithms
+from kilnsolver.firing.search import setup as setups
+from kilnsolver.firing.search.epochs import Progress, close_enough, neighbour, next_epoch, stop_reason
+from kilnsolver.firing.search.island import Elite, Island, StaleState, advance
+from kilnsolver.firing.search.result import make_plan
+from kilnsolver.firing.search.setup import Setup
 from kilnsolver.options import Options
 from kilnsolver.plan.chain import after
 from kilnsolver.plan.model import Plan
 from kilnsolver.plant.model import Plant
-from kilnsolver.search import algorithms
-from kilnsolver.search import setup as setups
-from kilnsolver.search.epochs import Progress, close_enough, neighbour, next_epoch, stop_reason
-from kilnsolver.search.island import Elite, Island, StaleState, advance
-from kilnsolver.search.result import make_plan
-from kilnsolver.search.setup import Setup
 from tasks.approved import reserve, restate
 from tasks.job import Job, now
 from tasks.step import Body, Outcome, Run, step_task

@@ -4,9 +4,9 @@ from typing import Self
 
 from pydantic import NaiveDatetime
 
+from kilnsolver.firing.search.epochs import Progress
 from kilnsolver.plan.model import Plan, Record, StopReason
 from kilnsolver.plant.model import Plant
-from kilnsolver.search.epochs import Progress
 
 
 class Summary(Record):

@@ -7,8 +7,8 @@ from collections.abc import Sequence
 import kilnsolver.report.totals  # noqa: F401  The reducer needs it, so it is imported before the fork.
 import tasks.experiments  # noqa: F401  Registers its task.
 from config.settings import Settings
+from kilnsolver.firing.search.algorithms import is_compiled
 from kilnsolver.options import AlgorithmName
-from kilnsolver.search.algorithms import is_compiled
 from tasks.app import WORKER_QUEUES, App
 from tasks.pipeline import warm_up
 from workers import COMPILING

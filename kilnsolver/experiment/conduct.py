@@ -11,7 +11,7 @@ from kilnsolver.errors import KilnError
 from kilnsolver.experiment.design import Experiment, Trial
 from kilnsolver.experiment.journal import Journal
 from kilnsolver.experiment.run import Checkpoint, Run
-from kilnsolver.search.setup import Setup
+from kilnsolver.firing.search.setup import Setup
 
 Slicer = Callable[[Setup, Checkpoint], Checkpoint]
 """Takes a run a little further, here or on a worker. It may return it unchanged."""

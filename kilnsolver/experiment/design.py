@@ -11,9 +11,9 @@ import numpy as np
 
 from kilnsolver.errors import InputError
 from kilnsolver.experiment.orders import random_orders
+from kilnsolver.firing.search.setup import Setup, prepare
 from kilnsolver.options import Options
 from kilnsolver.plant.model import Firing, Plant
-from kilnsolver.search.setup import Setup, prepare
 
 MAX_TRIALS = 100_000
 

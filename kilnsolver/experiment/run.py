@@ -8,11 +8,11 @@ from typing import Any, NamedTuple, Self
 import numpy as np
 from pydantic import BaseModel
 
-from kilnsolver.search.algorithms import Algorithm, algorithm_class
-from kilnsolver.search.codec import Arrays, pack, unpack
-from kilnsolver.search.epochs import ROUNDING, close_enough
-from kilnsolver.search.paper.evolution import Evolution
-from kilnsolver.search.setup import Setup
+from kilnsolver.evolution.codec import Arrays, pack, unpack
+from kilnsolver.firing.search.algorithms import Algorithm, algorithm_class
+from kilnsolver.firing.search.epochs import ROUNDING, close_enough
+from kilnsolver.firing.search.paper.evolution import Evolution
+from kilnsolver.firing.search.setup import Setup
 
 SLICE_SECONDS = 0.5
 """A worker is free for a real plan again after about this long."""

@@ -6,10 +6,10 @@ from typing import Literal, NamedTuple
 import numpy as np
 from scipy import stats
 
+from kilnsolver.evolution.arrays import Floats
 from kilnsolver.experiment.run import Point, Run
+from kilnsolver.firing.search.epochs import ROUNDING
 from kilnsolver.plan.score import gap_of
-from kilnsolver.problem.arrays import Floats
-from kilnsolver.search.epochs import ROUNDING
 
 LEVEL = 0.05
 NEARLY = 0.99

@@ -17,8 +17,8 @@ from kilnui.cli.terminal import progress_display, stop_requests, tell
 
 if TYPE_CHECKING:
     from config.settings import Settings
+    from kilnsolver.firing.search.epochs import Progress
     from kilnsolver.plant.model import Firing
-    from kilnsolver.search.epochs import Progress
     from tasks.client import Client, Status
 
 STOPPING = "Stopping with the best plan so far. Press Ctrl-C again to leave without it."
@@ -42,9 +42,9 @@ def plan(
 
 
 def _plan_here(request: Reading, settings: "Settings", out: Path) -> None:
+    from kilnsolver.firing.search.algorithms import is_compiled
     from kilnsolver.report import render
     from kilnsolver.report.firing import walk
-    from kilnsolver.search.algorithms import is_compiled
     from kilnsolver.solver import solve
     from tasks.summary import Summary, share_of
     from workers import COMPILING

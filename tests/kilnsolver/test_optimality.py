@@ -5,10 +5,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from kilnsolver import InputError, Options, solve
-from kilnsolver.bound import relaxation
+from kilnsolver.firing.bound import relaxation
+from kilnsolver.firing.problem.build import build_problem
 from kilnsolver.plan.chain import after, schedule
 from kilnsolver.plan.checker import broken_rules
-from kilnsolver.problem.build import build_problem
 from tests.exhaustive import optimum
 from tests.strategies import seeded, small_plants
 
@@ -39,11 +39,11 @@ def test_the_bound_is_never_below_the_optimum_however_early_the_solver_stops(pla
     options, firing = Options(**objective), schedule(plant)[0]
     problem, best = build_problem(plant, firing, options), optimum(plant, firing, options)
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr("kilnsolver.bound.highs.ITERATIONS", iterations)
+        patch.setattr("kilnsolver.firing.bound.highs.ITERATIONS", iterations)
         assert relaxation.relax(problem, None).bound >= best - 1e-9
         patch.setattr(relaxation, "EXACT_SEATS", -1)
         assert relaxation.relax(problem, None).bound >= best - 1e-9
-        patch.setattr("kilnsolver.problem.build.MAX_POOLS", 1)
+        patch.setattr("kilnsolver.firing.problem.build.MAX_POOLS", 1)
         assert relaxation.relax(build_problem(plant, firing, options), None).bound >= best - 1e-9
 
 

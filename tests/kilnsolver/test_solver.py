@@ -7,7 +7,7 @@ import pytest
 from benchmarks.synthetic import make_plant
 from kilnsolver import InputError, Options, solve
 from kilnsolver.errors import KilnError
-from kilnsolver.search import result
+from kilnsolver.firing.search import result
 from tests.examples import example
 
 

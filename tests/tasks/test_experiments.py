@@ -8,7 +8,7 @@ import pytest
 
 from kilnsolver import InputError, Options, load_plant
 from kilnsolver.experiment.run import Checkpoint, Run, run_slice
-from kilnsolver.search.setup import prepare
+from kilnsolver.firing.search.setup import prepare
 from tasks.app import EXPERIMENTS
 from tasks.experiments import OnWorkers
 from tests.examples import EXAMPLES

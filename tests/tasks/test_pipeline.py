@@ -17,7 +17,7 @@ DEFAULT_SEARCH = Options(generations=6, gap=0, seed=7)
 # A worker like any other, but for one firing that kills the process that prepares it.
 POISONED_WORKER = """
 import os, sys
-from kilnsolver.search import setup
+from kilnsolver.firing.search import setup
 from kilnui.cli import main
 
 prepare = setup.prepare

@@ -8,7 +8,7 @@ from datetime import timedelta
 import pytest
 
 from kilnsolver import InputError, load_plant, solve
-from kilnsolver.search import codec
+from kilnsolver.evolution import codec
 from tasks import pipeline
 from tasks.app import ON_DEMAND
 from tasks.client import UnknownJob

@@ -12,8 +12,8 @@ from kilnsolver.experiment.conduct import conduct, missing_trials, results_of
 from kilnsolver.experiment.journal import Journal
 from kilnsolver.experiment.orders import random_orders
 from kilnsolver.experiment.run import Checkpoint, Run, run_slice
-from kilnsolver.search.paper import evolution
-from kilnsolver.search.setup import prepare
+from kilnsolver.firing.search.paper import evolution
+from kilnsolver.firing.search.setup import prepare
 from tests.examples import EXAMPLES
 from tests.strategies import DAY
 

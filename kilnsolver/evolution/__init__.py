@@ -1,0 +1,1 @@
+"""Islands, epochs, migration and random numbers. It knows nothing of kilns."""

@@ -1,0 +1,1 @@
+"""One firing at a time: its arrays, its bound and its searches."""

@@ -1,0 +1,128 @@
+"""The reducer: from the islands' best load to a verified plan."""
+
+from collections import Counter
+from collections.abc import Sequence
+from time import perf_counter
+
+from kilnsolver.errors import KilnError
+from kilnsolver.firing.problem.arrays import EMPTY, split_prices
+from kilnsolver.firing.problem.build import free_cars, locked_placements
+from kilnsolver.firing.problem.demand import wanted_lines
+from kilnsolver.firing.search.algorithms import Elite
+from kilnsolver.firing.search.epochs import Progress
+from kilnsolver.firing.search.island import Island
+from kilnsolver.firing.search.setup import Setup
+from kilnsolver.options import Options
+from kilnsolver.plan.checker import TOLERANCE, broken_rules
+from kilnsolver.plan.deliveries import top_up
+from kilnsolver.plan.model import (
+    CarPrices,
+    Delivery,
+    Placement,
+    Plan,
+    Prices,
+    Restrictions,
+    Search,
+    StopReason,
+)
+from kilnsolver.plan.replanning import changes_between, require_shipped
+from kilnsolver.plan.score import gap_of, hours_of, score_of
+from kilnsolver.plant.layout import Car, layout_of
+from kilnsolver.plant.model import Firing, LineKey, Plant
+
+
+def make_plan(
+    plant: Plant,
+    firing: Firing,
+    setup: Setup,
+    islands: Sequence[Island],
+    progress: Progress,
+    stopped_by: StopReason,
+) -> Plan:
+    started, options = perf_counter(), setup.options
+    elite = max((island.elite for island in islands), key=lambda elite: elite.merit)
+    cars = free_cars(layout_of(plant, firing.kiln).cars, options)
+    placements = _placements(plant, cars, elite, options)
+    loaded = Counter(row.piece for row in placements)
+    delivered = _delivered(plant, firing, elite, options)
+    require_shipped(plant, options.require, delivered, proven=setup.bound < 0)
+    delivered += top_up(plant, firing.start.date(), loaded, delivered)
+
+    score = score_of(plant, firing, options.objective, options.shares, loaded, delivered)
+    # The two sums round differently. A bound that is really below the score is left for the checker.
+    bound = score if abs(setup.bound - score) <= TOLERANCE * max(score, 1e-3) else setup.bound
+    plan = Plan(
+        firing=firing.firing,
+        kiln=firing.kiln,
+        start=firing.start,
+        hours=hours_of(plant, firing, loaded),
+        objective=options.objective,
+        weights=options.shares,
+        score=score,
+        bound=bound,
+        gap=gap_of(score, bound),
+        placements=placements,
+        deliveries=tuple(
+            Delivery(**key._asdict(), quantity=delivered[key]) for key in plant.lines if key in delivered
+        ),
+        search=Search(
+            algorithm=options.algorithm,
+            seed=options.seed,
+            islands=len(islands),
+            generations=max(island.generations for island in islands),
+            total_generations=sum(island.generations for island in islands),
+            migrations=sum(island.migrations for island in islands),
+            seconds=progress.seconds + perf_counter() - started,
+            stopped_by=stopped_by,
+            history=progress.history,
+        ),
+        prices=_prices(cars, setup),
+        restrictions=Restrictions(
+            locked_cars=tuple(sorted(set(options.lock_cars))),
+            required_orders=options.require,
+            excluded_pieces=options.exclude,
+        ),
+        changes=changes_between(options.previous.placements, placements) if options.previous else None,
+        warnings=() if placements else ("The kiln stays empty: no pending piece can go into this firing.",),
+    )
+    if faults := broken_rules(plant, firing, plan):
+        raise KilnError(f"firing {firing.firing}: the checker refused the best plan: {'; '.join(faults[:5])}")
+    return plan
+
+
+def _placements(plant: Plant, cars: list[Car], elite: Elite, options: Options) -> tuple[Placement, ...]:
+    places = ((car.number, name) for car in cars for name in car.compartments)
+    placed = [
+        Placement(car=number, compartment=name, piece=plant.pieces[piece].piece)
+        for (number, name), piece in zip(places, elite.slots.tolist(), strict=True)
+        if piece != EMPTY
+    ]
+    return tuple(sorted(locked_placements(options) + placed, key=lambda row: row.car))
+
+
+def _delivered(plant: Plant, firing: Firing, elite: Elite, options: Options) -> Counter[LineKey]:
+    """Each want's units, dealt to its order lines in the order in which they were valued."""
+    delivered: Counter[LineKey] = Counter()
+    wanted = wanted_lines(plant, firing.start.date(), options)
+    for lines, units in zip(wanted.values(), elite.units.tolist(), strict=True):
+        for line in lines:
+            delivered[line.key] = min(units, line.quantity)
+            units -= delivered[line.key]
+    return +delivered
+
+
+def _prices(cars: list[Car], setup: Setup) -> Prices | None:
+    problem, relaxation = setup.problem, setup.relaxation
+    if not len(relaxation.bounds):
+        return None
+    per_slot, per_gram, per_mm3 = split_prices(problem, relaxation.prices[0])
+    per_type: dict[str, CarPrices] = {}
+    for car, row in zip(cars, problem.cars, strict=True):
+        rooms = problem.slots["room"][row["first_slot"] : row["end_slot"]]
+        if car.car_type not in per_type:
+            per_type[car.car_type] = CarPrices(
+                car_type=car.car_type,
+                per_kg=1000 * per_gram[row["pool"]],
+                compartments=dict(zip(car.compartments, per_slot[rooms], strict=True)),
+            )
+    return Prices(per_m3=10**9 * per_mm3, cars=tuple(per_type.values()))
