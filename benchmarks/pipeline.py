@@ -16,7 +16,7 @@ from time import perf_counter, sleep
 
 from kilnsolver import Options, Plan, Plant, load_plant, solve
 from kilnsolver.plan.chain import schedule
-from tasks.job import Job
+from tasks.store.job import Job
 from tests.examples import EXAMPLES
 from tests.harness import Site
 

@@ -6,8 +6,7 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import BaseModel, ConfigDict, Field, ValidationError, field_validator
 
 from kilnsolver.errors import InputError
-from kilnsolver.firing.search.memetic.parameters import MemeticParameters
-from kilnsolver.firing.search.paper.parameters import PaperParameters
+from kilnsolver.parameters import MemeticParameters, PaperParameters
 from kilnsolver.plan.model import Objective, Plan, Share, Weights
 
 AlgorithmName = Literal["memetic", "paper-memetic", "paper-genetic"]

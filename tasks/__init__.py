@@ -1,1 +1,1 @@
-"""The Celery application, the pipeline and its Redis store."""
+"""Jobs on Celery: the client that submits them, the engine that runs them, their store, and the nights."""

@@ -19,12 +19,12 @@ from kilnsolver.plan.model import Plan
 from kilnsolver.plan.storage import read_plan
 from kilnsolver.plant.model import Plant
 from tasks.address import public_address
-from tasks.app import App
-from tasks.approved import Approvals
-from tasks.archive import Archive
-from tasks.job import ID_PATTERN, MAX_WARNINGS, Job
+from tasks.engine.app import App
 from tasks.status import Status, status_of
-from tasks.store import UnknownJob
+from tasks.store.approvals import Approvals
+from tasks.store.archive import Archive
+from tasks.store.job import ID_PATTERN, MAX_WARNINGS, Job
+from tasks.store.jobs import UnknownJob
 
 __all__ = ["Client", "ServerError", "Status", "UnknownJob"]
 

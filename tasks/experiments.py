@@ -21,10 +21,10 @@ from redis import RedisError
 from kilnsolver.errors import InputError, KilnError
 from kilnsolver.experiment.run import Checkpoint, run_slice
 from kilnsolver.firing.search.setup import Setup
-from tasks.app import EXPERIMENTS
 from tasks.client import Client, ServerError
-from tasks.pipeline import warm_up
-from tasks.step import MAX_ATTEMPTS
+from tasks.engine.app import EXPERIMENTS
+from tasks.engine.pipeline import warm_up
+from tasks.engine.step import MAX_ATTEMPTS
 
 log = logging.getLogger(__name__)
 

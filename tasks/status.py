@@ -7,9 +7,9 @@ from typing import cast
 
 from kilnsolver.plan.model import Plan, Record
 from kilnsolver.plan.storage import file_stems
-from tasks.job import Job, State
-from tasks.roster import Member
-from tasks.summary import Summary, share_of
+from tasks.store.job import Job, State
+from tasks.store.roster import Member
+from tasks.store.summary import Summary, share_of
 
 NO_WORKER = "no worker is alive: start one with `kilnsolver up` or `kilnsolver worker`"
 NO_SCHEDULER = "no scheduler is alive: start one with `kilnsolver up` or `kilnsolver scheduler`"

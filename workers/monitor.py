@@ -13,7 +13,7 @@ from tornado.ioloop import PeriodicCallback
 from tornado.web import OutputTransform
 
 from config.settings import Settings
-from tasks.app import App
+from tasks.engine.app import App
 
 TASKS_KEPT = 10_000
 OFFLINE_SECONDS = 600

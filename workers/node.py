@@ -12,8 +12,8 @@ from celery import signals
 from celery.exceptions import SecurityWarning
 from redis import RedisError
 
-from tasks.app import App
-from tasks.roster import HEARTBEAT_SECONDS, Member, Role
+from tasks.engine.app import App
+from tasks.store.roster import HEARTBEAT_SECONDS, Member, Role
 
 log = logging.getLogger(__name__)
 

@@ -7,10 +7,11 @@ from threading import Thread
 
 from celery import beat
 
+import tasks.publishing  # noqa: F401  Registers its tasks.
 from config.settings import Settings
-from tasks.app import SCHEDULER, App
-from tasks.roster import HEARTBEAT_SECONDS
-from tasks.scheduler import duties_of
+from tasks.engine.app import SCHEDULER, App
+from tasks.night.steps import duties_of
+from tasks.store.roster import HEARTBEAT_SECONDS
 from workers.node import run_node
 
 log = logging.getLogger(__name__)

@@ -14,8 +14,8 @@ from config.settings import Settings
 from kilnsolver.errors import InputError, KilnError
 from kilnsolver.plan.storage import write_files
 from tasks.client import Client, ServerError
-from tasks.nightly import nightly_options
-from tasks.scheduler import duties_of
+from tasks.night.due import nightly_options
+from tasks.night.steps import duties_of
 from workers.server import embedded_server
 from workers.supervisor import Part, Supervisor
 

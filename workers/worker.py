@@ -9,8 +9,8 @@ import tasks.experiments  # noqa: F401  Registers its task.
 from config.settings import Settings
 from kilnsolver.firing.search.algorithms import is_compiled
 from kilnsolver.options import AlgorithmName
-from tasks.app import WORKER_QUEUES, App
-from tasks.pipeline import warm_up
+from tasks.engine.app import WORKER_QUEUES, App
+from tasks.engine.pipeline import warm_up
 from workers import COMPILING
 from workers.node import run_node
 

@@ -11,8 +11,8 @@ from kilnsolver.experiment import statistics
 from kilnsolver.experiment.conduct import Results
 from kilnsolver.experiment.design import Experiment
 from kilnsolver.experiment.report import Findings, Table, charts_of, limits_of
-from kilnsolver.firing.search.paper.parameters import MEMETIC_ONLY
 from kilnsolver.options import Options
+from kilnsolver.parameters import MEMETIC_ONLY
 
 SETTINGS = "settings.toml"
 MAX_COMBINATIONS = 1000

@@ -46,7 +46,7 @@ def _plan_here(request: Reading, settings: "Settings", out: Path) -> None:
     from kilnsolver.report import render
     from kilnsolver.report.firing import walk
     from kilnsolver.solver import solve
-    from tasks.summary import Summary, share_of
+    from tasks.store.summary import Summary, share_of
     from workers import COMPILING
 
     plant, options, firings, spent = request

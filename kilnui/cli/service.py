@@ -121,7 +121,7 @@ def _require_server(settings: "Settings") -> None:
 
 def _say_where(settings: "Settings") -> None:
     from tasks.address import public_address, server_url
-    from tasks.archive import LATEST, Archive
+    from tasks.store.archive import LATEST, Archive
 
     host = f"[{settings.host}]" if ":" in settings.host else settings.host
     nightly = f"{settings.plant}, at {settings.nightly_at:%H:%M} {settings.zone}" if settings.plant else "off"

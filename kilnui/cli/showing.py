@@ -12,7 +12,7 @@ from kilnui.cli.terminal import say, tell
 
 if TYPE_CHECKING:
     from tasks.status import Status
-    from tasks.summary import Summary
+    from tasks.store.summary import Summary
 
 _STOPS = {
     "gap": "within the gap",

@@ -9,7 +9,7 @@ import pytest
 from kilnsolver import InputError, Options, load_plant
 from kilnsolver.experiment.run import Checkpoint, Run, run_slice
 from kilnsolver.firing.search.setup import prepare
-from tasks.app import EXPERIMENTS
+from tasks.engine.app import EXPERIMENTS
 from tasks.experiments import OnWorkers
 from tests.examples import EXAMPLES
 from tests.harness import wait_until

@@ -17,9 +17,9 @@ from kilnsolver import InputError, load_plant
 from kilnsolver.plan.storage import read_plan
 from kilnui.cli import main
 from tasks.address import socket_path
-from tasks.app import App
-from tasks.job import now
-from tasks.scheduler import start_due_night
+from tasks.engine.app import App
+from tasks.night.steps import start_due_night
+from tasks.store.job import now
 from tests.examples import EXAMPLES
 from tests.harness import Site, essence, faults_of, is_listening, repeatable, wait_until
 from workers.service import check_exposure

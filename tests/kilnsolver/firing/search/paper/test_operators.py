@@ -14,8 +14,8 @@ from kilnsolver.firing.search.paper.genetic import PaperGenetic
 from kilnsolver.firing.search.paper.grasp import construct
 from kilnsolver.firing.search.paper.memetic import PaperMemetic
 from kilnsolver.firing.search.paper.operators import cross, roulette
-from kilnsolver.firing.search.paper.parameters import PaperParameters
 from kilnsolver.firing.search.setup import Setup, prepare
+from kilnsolver.parameters import PaperParameters
 from tests.examples import EXAMPLES
 
 both = pytest.mark.parametrize("kind", [PaperMemetic, PaperGenetic])

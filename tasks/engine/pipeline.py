@@ -16,13 +16,13 @@ from kilnsolver.firing.search.result import make_plan
 from kilnsolver.firing.search.setup import Setup
 from kilnsolver.options import Options
 from kilnsolver.plan.chain import after
+from kilnsolver.plan.kept import reserve, restate
 from kilnsolver.plan.model import Plan
 from kilnsolver.plant.model import Plant
-from tasks.approved import reserve, restate
-from tasks.job import Job, now
-from tasks.step import Body, Outcome, Run, step_task
-from tasks.store import Store
-from tasks.summary import Summary
+from tasks.engine.step import Body, Outcome, Run, step_task
+from tasks.store.job import Job, now
+from tasks.store.jobs import Store
+from tasks.store.summary import Summary
 
 log = logging.getLogger(__name__)
 

@@ -21,7 +21,7 @@ from pydantic import ValidationError
 
 from kilnsolver.errors import KilnError
 from kilnsolver.plan.storage import write_files
-from tasks.job import ID_PATTERN, Job
+from tasks.store.job import ID_PATTERN, Job
 
 RECORD, LATEST = ".job", "latest"
 _NIGHTLY = re.compile(r"nightly-(\d{4}-\d\d-\d\d)")

@@ -21,7 +21,7 @@ from kilnsolver.firing.search.epochs import Epoch, Progress
 from kilnsolver.options import Options
 from kilnsolver.plan.model import StopReason
 from kilnsolver.plant.model import Firing
-from tasks.summary import Summary
+from tasks.store.summary import Summary
 
 State = Literal["queued", "running", "done", "failed", "cancelled"]
 Stage = Literal["read", "prepare", "evolve", "migrate", "reduce", "publish", "announce"]

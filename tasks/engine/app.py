@@ -16,9 +16,9 @@ from redis.retry import Retry
 
 from config.settings import Settings
 from tasks.address import broker_url, server_url
-from tasks.job import Job, Step
-from tasks.roster import Roster
-from tasks.store import Store
+from tasks.store.job import Job, Step
+from tasks.store.jobs import Store
+from tasks.store.roster import Roster
 
 log = logging.getLogger(__name__)
 

@@ -1,27 +1,23 @@
-"""What the scheduler runs, since it alone has the plant's files, the data folder and the webhook."""
+"""How a night starts. The scheduler runs this, since it alone has the plant's files."""
 
 import logging
-from datetime import datetime, timedelta
+from datetime import datetime
 
-import httpx
 from celery import Task, shared_task
 from redis import RedisError
 
 from config.settings import Settings
 from kilnsolver.errors import KilnError
-from tasks.app import App
-from tasks.approved import standing
-from tasks.archive import Archive, nightly_id
 from tasks.client import Client
-from tasks.job import MAX_WARNINGS, Job, now
-from tasks.nightly import Calendar, firings_ahead, nightly_options, read_when_quiet
-from tasks.roster import Duties
-from tasks.step import Outcome, Run, TryLater, step_task
+from tasks.engine.app import App
+from tasks.engine.step import Outcome, Run, step_task
+from tasks.night.approved import standing
+from tasks.night.due import Calendar, firings_ahead, nightly_options, read_when_quiet
+from tasks.store.archive import Archive, nightly_id
+from tasks.store.job import MAX_WARNINGS, Job, now
+from tasks.store.roster import Duties
 
 log = logging.getLogger(__name__)
-
-WEBHOOK_ATTEMPTS = 12
-WEBHOOK_SECONDS = 5
 
 
 def duties_of(settings: Settings) -> Duties:
@@ -38,12 +34,6 @@ def tick(self: Task) -> None:
         start_due_night(self.app, now())
     except RedisError as error:
         log.warning("cannot tell whether a night is due: %s", error)
-
-
-@shared_task(bind=True, name="kiln.prune", send_events=False)
-def prune(self: Task) -> None:
-    settings = self.app.settings
-    Archive(settings.data_dir).prune(timedelta(days=settings.retention_days))
 
 
 def start_due_night(app: App, moment: datetime) -> Job | None:
@@ -87,40 +77,3 @@ def read(run: Run) -> Outcome:
 
     plans = {f"kept:{position}": plan for position, plan in kept.items()}
     return Outcome(accept, documents={"plant": plant, "options": options, **plans})
-
-
-@step_task()
-def publish(run: Run) -> Outcome:
-    """Write the plans and reports to the data folder."""
-
-    def conclude(job: Job) -> None:
-        job.published = True
-        job.end()
-
-    client, record = Client(run.app.settings, run.app), run.job.model_copy(deep=True)
-    conclude(record)
-    client.archive.publish(record, client.files(record.id))
-    return Outcome(conclude)
-
-
-@step_task(attempts=WEBHOOK_ATTEMPTS)
-def announce(run: Run) -> Outcome:
-    """Post the job's status to the webhook. The waits between attempts double, from 2 s to half an hour."""
-    settings, attempt = run.app.settings, run.job.attempts[run.part]
-    if settings.webhook_url:
-        status = Client(settings, run.app).status(run.job.id)
-        if fault := _post(settings.webhook_url.get_secret_value(), status.model_dump(mode="json")):
-            log.warning("job %s: attempt %d at the webhook failed: %s", run.job.id, attempt, fault)
-            if attempt < WEBHOOK_ATTEMPTS:
-                raise TryLater(2**attempt)
-            raise KilnError(f"the webhook was not reached in {attempt} attempts: {fault}")
-    return Outcome(lambda job: job.begin(None))
-
-
-def _post(url: str, body: object) -> str | None:
-    """What went wrong, in words that cannot hold the URL, since that may carry a token."""
-    try:
-        with httpx.stream("POST", url, json=body, timeout=WEBHOOK_SECONDS) as answer:
-            return None if answer.is_success else f"HTTP {answer.status_code}"
-    except (httpx.HTTPError, httpx.InvalidURL) as error:
-        return type(error).__name__

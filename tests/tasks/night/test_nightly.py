@@ -8,10 +8,10 @@ from zoneinfo import ZoneInfo
 import pytest
 
 from kilnsolver import InputError, load_plant
-from tasks.app import App
-from tasks.archive import Archive
-from tasks.nightly import Calendar, firings_ahead, read_when_quiet
-from tasks.scheduler import start_due_night
+from tasks.engine.app import App
+from tasks.night.due import Calendar, firings_ahead, read_when_quiet
+from tasks.night.steps import start_due_night
+from tasks.store.archive import Archive
 from tests.examples import EXAMPLES
 
 MADRID = ZoneInfo("Europe/Madrid")

@@ -6,8 +6,8 @@ from datetime import date
 import pytest
 
 from kilnsolver import Options, load_plant, solve
-from tasks.job import Job
-from tasks.step import MAX_ATTEMPTS
+from tasks.engine.step import MAX_ATTEMPTS
+from tasks.store.job import Job
 from tests.examples import EXAMPLES
 from tests.harness import endless, essence, faults_of, repeatable, wait_until
 

@@ -4,7 +4,8 @@ import pytest
 
 from kilnsolver import Options, load_plant, solve
 from kilnsolver.plan.chain import after
-from tasks.approved import restate, standing
+from kilnsolver.plan.kept import restate
+from tasks.night.approved import standing
 from tests.examples import EXAMPLES
 from tests.harness import faults_of
 

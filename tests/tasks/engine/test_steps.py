@@ -9,11 +9,11 @@ import pytest
 
 from kilnsolver import InputError, load_plant, solve
 from kilnsolver.evolution import codec
-from tasks import pipeline
-from tasks.app import ON_DEMAND
 from tasks.client import UnknownJob
-from tasks.job import Job, Step, makespan, now
-from tasks.step import MAX_ATTEMPTS, run_step
+from tasks.engine import pipeline
+from tasks.engine.app import ON_DEMAND
+from tasks.engine.step import MAX_ATTEMPTS, run_step
+from tasks.store.job import Job, Step, makespan, now
 from tests.examples import EXAMPLES
 from tests.harness import endless, essence, faults_of, repeatable
 

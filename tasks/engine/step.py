@@ -12,8 +12,8 @@ from pydantic import BaseModel
 from redis import RedisError
 
 from kilnsolver.errors import KilnError
-from tasks.app import App, describe
-from tasks.job import Job, Step
+from tasks.engine.app import App, describe
+from tasks.store.job import Job, Step
 
 log = logging.getLogger(__name__)
 

@@ -5,8 +5,8 @@ from datetime import date, timedelta
 import pytest
 
 from kilnsolver.errors import KilnError
-from tasks.archive import Archive, nightly_id
-from tasks.job import Job
+from tasks.store.archive import Archive, nightly_id
+from tasks.store.job import Job
 
 
 def names(folder):

@@ -1,4 +1,4 @@
-"""The settings of the paper's two algorithms. The defaults are those of its table 2."""
+"""The settings of one firing's algorithms, which are part of `Options`."""
 
 from typing import Annotated
 
@@ -9,7 +9,21 @@ Rate = Annotated[float, Field(ge=0, le=1)]
 MEMETIC_ONLY = frozenset({"search_interval", "search_rate", "neighbours", "k", "patience"})
 
 
+class MemeticParameters(BaseModel):
+    """The switches exist so that the benchmark can measure what each part adds."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid")
+
+    population: Annotated[int, Field(ge=2, le=1000)] = 3
+    restart_after: Annotated[int, Field(ge=1)] = 200
+    """Generations without a new best load, after which an island keeps only that load."""
+    crossover: bool = True
+    local_search: bool = True
+
+
 class PaperParameters(BaseModel):
+    """For the paper's two algorithms. The defaults are those of its table 2."""
+
     model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
 
     population: Annotated[int, Field(ge=2, le=10_000)] = 500

@@ -21,8 +21,8 @@ from redis import Redis
 
 from kilnsolver.errors import InputError, KilnError
 from kilnsolver.plant.model import Plant
-from tasks.job import Job, Step
-from tasks.roster import Duties, Roster
+from tasks.store.job import Job, Step
+from tasks.store.roster import Duties, Roster
 
 log = logging.getLogger(__name__)
 

@@ -1,0 +1,1 @@
+"""Runs a course on Celery: the queues, leases, attempts, and the sweep that replaces lost messages."""

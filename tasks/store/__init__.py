@@ -1,0 +1,1 @@
+"""What is kept of jobs, in Redis and in the data folder."""
