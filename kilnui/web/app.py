@@ -31,8 +31,10 @@ def create_app(client: Client) -> FastAPI:
     )
     app.state.client = client
     app.state.outputs = Outputs(client)
-    app.include_router(api.router)
-    app.include_router(pages.router)
+    for router in api.ROUTERS:
+        app.include_router(router)
+    for router in pages.ROUTERS:
+        app.include_router(router, include_in_schema=False)
     app.mount("/static", StaticFiles(packages=[("kilnui.web", "static")]))
     for kind in (KilnError, OSError, HTTPException, RequestValidationError, ClientDisconnect):
         app.add_exception_handler(kind, _explain)

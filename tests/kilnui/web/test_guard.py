@@ -43,7 +43,8 @@ def test_elsewhere_it_does_not_start_without_a_password(site):
 def test_with_a_password_every_route_asks_for_it(alone):
     routes = [
         (method, route.path)
-        for route in api_routes.router.routes + pages.router.routes
+        for router in api_routes.ROUTERS + pages.ROUTERS
+        for route in router.routes
         for method in route.methods
     ]
     assert len(routes) > 15

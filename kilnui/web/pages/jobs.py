@@ -20,10 +20,10 @@ from kilnsolver.report import overview_stem
 from kilnsolver.report.pages import progress_chart
 from kilnsolver.report.words import ranges, words_in
 from kilnui.web.answers import download, page
+from kilnui.web.forms.submission import Jobs, Posted, Submission
+from kilnui.web.forms.uploads import SUFFIXES
 from kilnui.web.guard import upload_limit
 from kilnui.web.outputs import position_of
-from kilnui.web.submission import Jobs, Posted, Submission
-from kilnui.web.uploads import SUFFIXES
 from tasks.client import Client, ServerError, Status, UnknownJob
 
 HISTORY = 30
@@ -56,7 +56,7 @@ def example_workbook() -> Response:
 @router.get("/jobs/{job_id}")
 def job(request: Request, job_id: str, client: Jobs) -> Response:
     status = client.status(job_id)
-    return _page("job.html", request, client, job=status, chart=_chart(client, status))
+    return _page("jobs/job.html", request, client, job=status, chart=_chart(client, status))
 
 
 @router.post("/jobs/{job_id}/cancel")
@@ -150,7 +150,7 @@ def _replan_page(
         # A night's plans outlive its copy of the plant. The form then asks for files.
         plant = client.plant(job_id)
     return _page(
-        "replan.html",
+        "jobs/replan.html",
         request,
         client,
         errors,

@@ -1,4 +1,4 @@
-"""The HTTP API. A route's docstring is its entry in the OpenAPI document."""
+"""Jobs: submitting, following, approving, and their plans and files."""
 
 from typing import Annotated, Any
 
@@ -7,8 +7,8 @@ from pydantic import BaseModel
 
 from kilnsolver.plan.model import Plan
 from kilnui.web.answers import Refusal, download
+from kilnui.web.forms.submission import Jobs, Posted, Submission
 from kilnui.web.outputs import position_of
-from kilnui.web.submission import Jobs, Posted, Submission
 from tasks.client import Status
 
 _UNKNOWN: dict[int | str, Any] = {404: {"model": Refusal, "description": "No such job, plan or file"}}

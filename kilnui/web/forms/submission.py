@@ -18,7 +18,7 @@ from kilnsolver.plan.chain import after
 from kilnsolver.plan.model import Objective, Plan
 from kilnsolver.plant.model import Plant
 from kilnui.cli.request import options_from, parse_cars
-from kilnui.web.uploads import plan_in, plant_in, safe_name
+from kilnui.web.forms.uploads import plan_in, plant_in, safe_name
 from tasks.client import Client
 
 Upload = Annotated[UploadFile, WithJsonSchema({"type": "string", "format": "binary"})]

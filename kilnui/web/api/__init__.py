@@ -1,0 +1,5 @@
+"""The HTTP API. A route's docstring is its entry in the OpenAPI document."""
+
+from kilnui.web.api import jobs
+
+ROUTERS = (jobs.router,)

@@ -1,0 +1,5 @@
+"""The pages. Each works without scripts; static/site.js adds dropping files and live progress."""
+
+from kilnui.web.pages import jobs
+
+ROUTERS = (jobs.router,)
