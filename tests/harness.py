@@ -21,7 +21,7 @@ from kilnsolver.errors import KilnError
 from kilnsolver.options import Options
 from kilnsolver.plan.chain import firing_of
 from kilnsolver.plan.checker import broken_rules
-from kilnsolver.report.firing import walk
+from kilnsolver.report.findings.firing import walk
 from tasks.client import Client
 from workers.server import embedded_server
 

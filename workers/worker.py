@@ -4,7 +4,7 @@ import gc
 import sys
 from collections.abc import Sequence
 
-import kilnsolver.report.totals  # noqa: F401  The reducer needs it, so it is imported before the fork.
+import kilnsolver.report.findings.totals  # noqa: F401  The reducer needs it, so it is imported before the fork.
 import tasks.experiments  # noqa: F401  Registers its task.
 from config.settings import Settings
 from kilnsolver.firing.search.algorithms import is_compiled

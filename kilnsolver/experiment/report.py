@@ -12,8 +12,8 @@ from kilnsolver.experiment import statistics
 from kilnsolver.experiment.conduct import Results
 from kilnsolver.experiment.design import Experiment
 from kilnsolver.options import Options
-from kilnsolver.report.chart import line_chart
-from kilnsolver.report.templating import environment
+from kilnsolver.report.pages.chart import line_chart
+from kilnsolver.report.pages.templating import environment
 
 PAGE, RUNS = "report.html", "runs.csv"
 

@@ -5,11 +5,11 @@ from collections.abc import Sequence
 from kilnsolver.plan.model import Plan
 from kilnsolver.plan.storage import file_stems, plan_files
 from kilnsolver.plant.model import Plant
-from kilnsolver.report.firing import reports_of
-from kilnsolver.report.outlook import outlook
-from kilnsolver.report.pages import firing_page, overview_page
-from kilnsolver.report.words import words_in
-from kilnsolver.report.workbook import firing_workbook, overview_workbook
+from kilnsolver.report.findings.firing import reports_of
+from kilnsolver.report.findings.outlook import outlook
+from kilnsolver.report.pages.plans import firing_page, overview_page
+from kilnsolver.report.wording.words import words_in
+from kilnsolver.report.workbooks.plans import firing_workbook, overview_workbook
 
 
 def render(plant: Plant, plans: Sequence[Plan], language: str = "en") -> dict[str, bytes]:

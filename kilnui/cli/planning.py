@@ -44,7 +44,7 @@ def plan(
 def _plan_here(request: Reading, settings: "Settings", out: Path) -> None:
     from kilnsolver.firing.search.algorithms import is_compiled
     from kilnsolver.report import render
-    from kilnsolver.report.firing import walk
+    from kilnsolver.report.findings.firing import walk
     from kilnsolver.solver import solve
     from tasks.store.summary import Summary, share_of
     from workers import COMPILING

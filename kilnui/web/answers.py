@@ -10,8 +10,8 @@ from fastapi import Request, Response
 from fastapi.responses import HTMLResponse, JSONResponse
 from pydantic import BaseModel
 
-from kilnsolver.report.templating import environment
-from kilnsolver.report.words import words_in
+from kilnsolver.report.pages.templating import environment
+from kilnsolver.report.wording.words import words_in
 
 _MEDIA_TYPES = {
     ".html": "text/html",

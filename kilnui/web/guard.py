@@ -10,7 +10,7 @@ from starlette.datastructures import MutableHeaders
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from config.settings import Settings
-from kilnsolver.report.templating import digest
+from kilnsolver.report.pages.templating import digest
 from kilnui.web.answers import refusal
 
 _HEADERS = {

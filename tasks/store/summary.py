@@ -32,7 +32,7 @@ class Summary(Record):
     def of(cls, plant: Plant, plan: Plan) -> Self:
         """`plant` is as this plan finds it."""
         # The reports' libraries take long to import, and `status` has no use for them.
-        from kilnsolver.report.totals import totals_of
+        from kilnsolver.report.findings.totals import totals_of
 
         totals = totals_of(plant, plan)
         return cls(

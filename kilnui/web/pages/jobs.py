@@ -17,8 +17,8 @@ from kilnsolver.options import DEFAULT_TIME_LIMIT, DEFAULT_WEIGHTS
 from kilnsolver.plan.model import Plan
 from kilnsolver.plant.model import Plant
 from kilnsolver.report import overview_stem
-from kilnsolver.report.pages import progress_chart
-from kilnsolver.report.words import ranges, words_in
+from kilnsolver.report.pages.plans import progress_chart
+from kilnsolver.report.wording.words import ranges, words_in
 from kilnui.web.answers import download, page
 from kilnui.web.forms.submission import Jobs, Posted, Submission
 from kilnui.web.forms.uploads import SUFFIXES

@@ -11,7 +11,7 @@ from kilnsolver.plan.deliveries import top_up
 from kilnsolver.plan.model import Placement, Restrictions
 from kilnsolver.plan.score import hours_of, score_of
 from kilnsolver.plant.layout import layout_of
-from kilnsolver.report.baseline import earliest_due_date
+from kilnsolver.report.findings.baseline import earliest_due_date
 from tests.strategies import small_plants
 
 TINY_BEST = [(1, "A", "BOWL"), (1, "B", "TANK"), (1, "C", "LID"), (2, "A", "BOWL"), (2, "B", "BASIN")]

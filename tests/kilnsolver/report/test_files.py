@@ -17,10 +17,11 @@ from python_calamine import CalamineWorkbook
 from kilnsolver import InputError, Plant
 from kilnsolver.plan.model import Change, Restrictions, Sample, Search
 from kilnsolver.plan.storage import write_files
-from kilnsolver.report import render, sentences
-from kilnsolver.report.chart import line_chart
-from kilnsolver.report.firing import walk
-from kilnsolver.report.words import LANGUAGES, ranges, words_in
+from kilnsolver.report import render
+from kilnsolver.report.findings.firing import walk
+from kilnsolver.report.pages.chart import line_chart
+from kilnsolver.report.wording import sentences
+from kilnsolver.report.wording.words import LANGUAGES, ranges, words_in
 from tests.examples import example
 from tests.kilnsolver.report.cases import TINY_BEST, by_due_date, changed, plan_of, planned_plants
 from tests.strategies import seeded

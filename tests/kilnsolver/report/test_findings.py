@@ -9,10 +9,10 @@ from hypothesis import given
 from kilnsolver.plan.chain import after, firing_of
 from kilnsolver.plan.checker import broken_rules
 from kilnsolver.plan.model import CarPrices, Prices, Restrictions
-from kilnsolver.report import sentences
-from kilnsolver.report.firing import reports_of
-from kilnsolver.report.outlook import Status, outlook
-from kilnsolver.report.words import words_in
+from kilnsolver.report.findings.firing import reports_of
+from kilnsolver.report.findings.outlook import Status, outlook
+from kilnsolver.report.wording import sentences
+from kilnsolver.report.wording.words import words_in
 from tests.examples import example
 from tests.kilnsolver.report.cases import TINY_BEST, by_due_date, changed, plan_of, planned_plants
 from tests.strategies import seeded

@@ -9,10 +9,10 @@ from hypothesis import given, settings
 from kilnsolver.plan.chain import after, firing_of
 from kilnsolver.plan.model import Restrictions
 from kilnsolver.plant.model import Assembly, BomLine
-from kilnsolver.report import sentences
-from kilnsolver.report.firing import reports_of
-from kilnsolver.report.reasons import OF_ROOM, Kind
-from kilnsolver.report.words import words_in
+from kilnsolver.report.findings.firing import reports_of
+from kilnsolver.report.findings.reasons import OF_ROOM, Kind
+from kilnsolver.report.wording import sentences
+from kilnsolver.report.wording.words import words_in
 from tests.examples import example
 from tests.kilnsolver.report.cases import changed, plan_of, planned_plants
 from tests.strategies import seeded

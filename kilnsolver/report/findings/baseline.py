@@ -10,8 +10,8 @@ from kilnsolver.plan.score import hours_of, score_of
 from kilnsolver.plant.layout import Layout, layout_of
 from kilnsolver.plant.model import Firing, LineKey, OrderLine, Plant
 from kilnsolver.plant.netting import net
-from kilnsolver.report.pegging import claim
-from kilnsolver.report.room import Mix, Room
+from kilnsolver.report.findings.pegging import claim
+from kilnsolver.report.findings.room import Mix, Room
 
 
 class Loader:

@@ -7,10 +7,10 @@ from datetime import date
 from typing import Literal
 
 from kilnsolver.plant.model import OrderLine
-from kilnsolver.report import sentences
-from kilnsolver.report.firing import FiringReport
-from kilnsolver.report.outlook import Prospect
-from kilnsolver.report.words import Words, ranges
+from kilnsolver.report.findings.firing import FiringReport
+from kilnsolver.report.findings.outlook import Prospect
+from kilnsolver.report.wording import sentences
+from kilnsolver.report.wording.words import Words, ranges
 
 Value = str | int | float | date | None
 Style = Literal["code", "text", "prose", "count", "amount", "score", "share", "fine", "gap", "date", "time"]

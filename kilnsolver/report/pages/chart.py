@@ -6,8 +6,8 @@ from math import ceil, floor, log10
 
 from markupsafe import Markup
 
-from kilnsolver.report.templating import environment
-from kilnsolver.report.words import Words, words_in
+from kilnsolver.report.pages.templating import environment
+from kilnsolver.report.wording.words import Words, words_in
 
 Points = Sequence[tuple[float, float]]
 

@@ -9,11 +9,11 @@ from kilnsolver.plan.chain import after, firing_of
 from kilnsolver.plan.model import Plan
 from kilnsolver.plant.layout import Layout, layout_of
 from kilnsolver.plant.model import OrderLine, Plant
-from kilnsolver.report.baseline import earliest_due_date
-from kilnsolver.report.limits import ExtraCar, Resource, bottleneck, extra_cars, resources_of
-from kilnsolver.report.pegging import destinations
-from kilnsolver.report.reasons import Casting, Waiting, casting_list, waiting_lines
-from kilnsolver.report.totals import Totals, totals_of
+from kilnsolver.report.findings.baseline import earliest_due_date
+from kilnsolver.report.findings.limits import ExtraCar, Resource, bottleneck, extra_cars, resources_of
+from kilnsolver.report.findings.pegging import destinations
+from kilnsolver.report.findings.reasons import Casting, Waiting, casting_list, waiting_lines
+from kilnsolver.report.findings.totals import Totals, totals_of
 
 
 @dataclass(frozen=True)

@@ -11,8 +11,8 @@ from kilnsolver.plan.model import Plan
 from kilnsolver.plant.layout import layout_of
 from kilnsolver.plant.model import Box, Firing, OrderLine, Piece, Plant
 from kilnsolver.plant.netting import net
-from kilnsolver.report.pegging import claim
-from kilnsolver.report.room import Mix, Room
+from kilnsolver.report.findings.pegging import claim
+from kilnsolver.report.findings.room import Mix, Room
 
 
 class Kind(StrEnum):

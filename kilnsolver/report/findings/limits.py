@@ -9,9 +9,9 @@ from typing import Literal
 from kilnsolver.plan.model import CarPrices, Plan
 from kilnsolver.plant.layout import Car, Layout
 from kilnsolver.plant.model import Box, Firing, Plant
-from kilnsolver.report.baseline import Loader
-from kilnsolver.report.reasons import Kind, Waiting
-from kilnsolver.report.totals import Totals
+from kilnsolver.report.findings.baseline import Loader
+from kilnsolver.report.findings.reasons import Kind, Waiting
+from kilnsolver.report.findings.totals import Totals
 
 MOST_CAR_TYPES = 3
 """One more car is tried for the kiln's commonest kinds only, since each try walks the waiting lines."""

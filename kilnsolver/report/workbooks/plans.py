@@ -8,11 +8,11 @@ from typing import Any
 
 from xlsxwriter import Workbook
 
-from kilnsolver.report import sentences, tables
-from kilnsolver.report.firing import FiringReport
-from kilnsolver.report.outlook import Prospect
-from kilnsolver.report.tables import STYLES, Style, Table, Value
-from kilnsolver.report.words import Words
+from kilnsolver.report.findings.firing import FiringReport
+from kilnsolver.report.findings.outlook import Prospect
+from kilnsolver.report.wording import sentences, tables
+from kilnsolver.report.wording.tables import STYLES, Style, Table, Value
+from kilnsolver.report.wording.words import Words
 
 _FORMATS: dict[Style, dict[str, Any]] = {
     "code": {},

@@ -9,7 +9,7 @@ from markupsafe import Markup
 
 from kilnsolver.plant.layout import Car
 from kilnsolver.plant.model import Box, OrderLine, Piece
-from kilnsolver.report.firing import FiringReport
+from kilnsolver.report.findings.firing import FiringReport
 
 
 @dataclass(frozen=True)

@@ -9,14 +9,14 @@ from typing import Any
 from markupsafe import Markup
 
 from kilnsolver.plan.model import Sample
-from kilnsolver.report import sentences, tables
-from kilnsolver.report.cars import loaded_cars
-from kilnsolver.report.chart import line_chart
-from kilnsolver.report.firing import FiringReport
-from kilnsolver.report.outlook import Prospect, Status
-from kilnsolver.report.tables import STYLES, Style, Table
-from kilnsolver.report.templating import environment
-from kilnsolver.report.words import Words
+from kilnsolver.report.findings.firing import FiringReport
+from kilnsolver.report.findings.outlook import Prospect, Status
+from kilnsolver.report.pages.cars import loaded_cars
+from kilnsolver.report.pages.chart import line_chart
+from kilnsolver.report.pages.templating import environment
+from kilnsolver.report.wording import sentences, tables
+from kilnsolver.report.wording.tables import STYLES, Style, Table
+from kilnsolver.report.wording.words import Words
 
 
 def firing_page(report: FiringReport, stem: str, overview: str, say: Words) -> bytes:

@@ -2,10 +2,10 @@
 
 from kilnsolver.plan.checker import TOLERANCE
 from kilnsolver.plan.model import Plan, Restrictions
-from kilnsolver.report.firing import FiringReport
-from kilnsolver.report.limits import NEGLIGIBLE, Resource
-from kilnsolver.report.reasons import Reason, Waiting
-from kilnsolver.report.words import Words, ranges
+from kilnsolver.report.findings.firing import FiringReport
+from kilnsolver.report.findings.limits import NEGLIGIBLE, Resource
+from kilnsolver.report.findings.reasons import Reason, Waiting
+from kilnsolver.report.wording.words import Words, ranges
 
 TIMES = "\u00a0\u00d7\u00a0"
 

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from enum import StrEnum, auto
 
 from kilnsolver.plant.model import OrderLine
-from kilnsolver.report.firing import FiringReport
-from kilnsolver.report.reasons import Waiting
+from kilnsolver.report.findings.firing import FiringReport
+from kilnsolver.report.findings.reasons import Waiting
 
 
 class Status(StrEnum):

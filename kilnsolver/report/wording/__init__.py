@@ -1,0 +1,1 @@
+"""Findings as sentences and tables in the reader's language, for pages and workbooks alike."""
