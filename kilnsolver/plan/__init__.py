@@ -1,1 +1,1 @@
-"""A plan: its file, its checker, and what it leaves for the next firing. Plain Python throughout."""
+"""Plans and schedules: their files, their checkers, and what they leave behind. Plain Python throughout."""

@@ -1,0 +1,45 @@
+"""What a schedule costs: the weighted lateness of its order lines."""
+
+from collections.abc import Mapping
+from datetime import date
+
+from kilnsolver.plant.model import LineKey, OrderLine, Plant
+
+LINE_POINTS = 10
+"""What a line weighs apart from its pieces, so that small customers count too."""
+LATE_AT_ALL = 3
+OPEN_DAYS = 7
+"""A line that does not complete counts as completing this long after the last ready day."""
+WEEK = 7
+
+
+def lateness(days: int) -> int:
+    """0 on time; else 3, plus 1 for each day of the first week, 2 for each of the second, and so on."""
+    if days <= 0:
+        return 0
+    weeks = -(-days // WEEK)
+    return LATE_AT_ALL + weeks * days - WEEK * weeks * (weeks - 1) // 2
+
+
+def weight_of(plant: Plant, line: OrderLine) -> int:
+    """`line` is one of `plant.lines`, in which rows with one key have been added up."""
+    return line.customer_priority * (LINE_POINTS + line.quantity * plant.pieces_per_unit[line.item])
+
+
+def days_late(due: date, completes: date | None, last_ready: date) -> int:
+    """The days that count against a line. `last_ready` is the ready day of the schedule's last firing."""
+    if completes is not None:
+        return max(0, (completes - due).days)
+    return 0 if due > last_ready else (last_ready - due).days + OPEN_DAYS
+
+
+def line_cost(plant: Plant, line: OrderLine, completes: date | None, last_ready: date) -> int:
+    return weight_of(plant, line) * lateness(days_late(line.due, completes, last_ready))
+
+
+def cost_of(plant: Plant, completes: Mapping[LineKey, date | None], last_ready: date) -> int:
+    return sum(line_cost(plant, plant.lines[key], day, last_ready) for key, day in completes.items())
+
+
+def gap_above(cost: float, bound: float) -> float:
+    return (cost - bound) / cost if cost else 0.0

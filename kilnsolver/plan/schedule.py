@@ -1,0 +1,57 @@
+"""The schedule file. Fields may be added under format 1; none is removed or changes its meaning."""
+
+import datetime as dt
+from typing import Annotated, Literal
+
+from pydantic import Field
+
+from kilnsolver.plan.model import Delivery, Plan, Record, Search
+from kilnsolver.plant.model import LineKey
+
+
+class Completion(Record):
+    """The day on which an order line's last unit is ready. None if that is not within the schedule."""
+
+    order: str
+    item: str
+    due: dt.date
+    completes: dt.date | None
+
+    @property
+    def key(self) -> LineKey:
+        return LineKey(self.order, self.item, self.due)
+
+
+class Cast(Record):
+    piece: str
+    date: dt.date
+    quantity: Annotated[int, Field(ge=0)]
+
+
+class Baseline(Record):
+    """How the same lines fare when they are simply served in order of due date."""
+
+    cost: int
+    lines: tuple[Completion, ...]
+
+
+class Schedule(Record):
+    """The loads of all firings in a horizon, the casting for them, and when each order line completes."""
+
+    format: Literal[1] = 1
+    date: dt.date
+    days: Annotated[int, Field(ge=1)]
+    cost: int
+    bound: float | None = None
+    gap: float | None = None
+    plans: tuple[Plan, ...]
+    """In order of start. In `schedule.json` these are the names of the plans' files."""
+    from_stock: tuple[Delivery, ...] = ()
+    """What ships on `date`, before any firing."""
+    lines: tuple[Completion, ...]
+    casts: tuple[Cast, ...] = ()
+    by_due_date: Baseline | None = None
+    search: Search | None = None
+    kept: tuple[int, ...] = ()
+    """The positions in `plans` of the loads that were approved before, and so were left as they are."""
+    warnings: tuple[str, ...] = ()
