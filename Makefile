@@ -17,8 +17,8 @@ lint: .venv/.dev
 	$(BIN)/lint-imports
 
 bench: .venv/.bench
-	$(BIN)/python -m benchmarks.search
-	$(BIN)/python -m benchmarks.ablation
+	$(BIN)/python -m benchmarks.firing.search
+	$(BIN)/python -m benchmarks.firing.ablation
 
 $(BIN)/pip:
 	$(PYTHON) -m venv .venv

@@ -9,7 +9,7 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from benchmarks.cases import Run
-from benchmarks.exact_model import ExactModel
+from benchmarks.firing.exact_model import ExactModel
 from kilnsolver import Options, load_plant
 from kilnsolver.firing.problem.build import build_problem
 from kilnsolver.plan.chain import schedule
