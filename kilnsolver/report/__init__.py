@@ -8,11 +8,17 @@ from kilnsolver.plant.model import Plant
 from kilnsolver.report.findings.firing import reports_of
 from kilnsolver.report.findings.outlook import outlook
 from kilnsolver.report.pages.plans import firing_page, overview_page
+from kilnsolver.report.pages.stamping import restamp
+from kilnsolver.report.stamp import Stamp
 from kilnsolver.report.wording.words import words_in
 from kilnsolver.report.workbooks.plans import firing_workbook, overview_workbook
 
+__all__ = ["Stamp", "overview_stem", "render", "restamp"]
 
-def render(plant: Plant, plans: Sequence[Plan], language: str = "en") -> dict[str, bytes]:
+
+def render(
+    plant: Plant, plans: Sequence[Plan], language: str = "en", stamp: Stamp | None = None
+) -> dict[str, bytes]:
     """Every output file, by a name that is safe to write. `plant` is as the first plan finds it."""
     say = words_in(language)
     files = plan_files(plans)

@@ -5,9 +5,22 @@ from kilnsolver.plan.model import Plan, Restrictions
 from kilnsolver.report.findings.firing import FiringReport
 from kilnsolver.report.findings.limits import NEGLIGIBLE, Resource
 from kilnsolver.report.findings.reasons import Reason, Waiting
+from kilnsolver.report.stamp import Stamp
 from kilnsolver.report.wording.words import Words, ranges
 
 TIMES = "\u00a0\u00d7\u00a0"
+
+
+def stamp_line(stamp: Stamp, say: Words) -> str:
+    if stamp.replaced_by:
+        state = say("stamp.replaced", job=stamp.replaced_by)
+    elif stamp.approved_at:
+        key = "stamp.approved_by" if stamp.approved_by else "stamp.approved"
+        state = say(key, by=stamp.approved_by, at=stamp.approved_at)
+    else:
+        state = say("stamp.not_approved")
+    job = [say("stamp.job", job=stamp.job)] if stamp.job else []
+    return " · ".join([*job, say("stamp.made", made=stamp.made), state])
 
 
 def proof(plan: Plan, say: Words) -> str:

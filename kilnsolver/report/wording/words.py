@@ -14,20 +14,22 @@ LANGUAGES = ("en", "es")
 
 
 class Words:
-    def __init__(self, language: str) -> None:
+    """The reports' phrases, and those in the `locales` folder of each of `packages`."""
+
+    def __init__(self, language: str, *packages: str) -> None:
         if language not in LANGUAGES:
             raise InputError(f"language: the reports come in {' or '.join(LANGUAGES)}, not {language!r}")
         self.language = language
-        catalogue = tomllib.loads((files(__package__) / "locales" / f"{language}.toml").read_text("utf-8"))
         self.phrases: dict[str, str | list[str]] = {
             f"{group}.{key}": phrase
-            for group, phrases in catalogue.items()
+            for package in (__package__, *packages)
+            for file in (files(package) / "locales").iterdir()
+            if file.name.startswith(f"{language}.")
+            for group, phrases in tomllib.loads(file.read_text("utf-8")).items()
             for key, phrase in phrases.items()
         }
-        formats = catalogue["format"]
-        self._marks = str.maketrans({".": formats["decimal"], ",": formats["thousands"]})
-        self._percent: str = formats["percent"]
-        self._months: list[str] = formats["months"].split()
+        self._marks = str.maketrans({".": self("format.decimal"), ",": self("format.thousands")})
+        self._months, self._weekdays = self("format.months").split(), self("format.weekdays").split()
 
     def __call__(self, key: str, **values: object) -> str:
         """The phrase, with numbers and dates written as the language writes them."""
@@ -46,6 +48,13 @@ class Words:
             return f"{day}, {value:%H:%M}" if isinstance(value, datetime) else day
         return "" if value is None else str(value)
 
+    def weekday(self, day: date) -> str:
+        return self._weekdays[day.weekday()]
+
+    def day(self, day: date) -> str:
+        """A day that is near enough to need no year: Mon 1 Mar."""
+        return f"{self.weekday(day)}\u00a0{day.day}\u00a0{self._months[day.month - 1]}"
+
     def number(self, value: float, places: int | None = None) -> str:
         """With `places` decimals, or with as many of the first three as it needs."""
         text = f"{value:,.3f}".rstrip("0").rstrip(".") if places is None else f"{value:,.{places}f}"
@@ -53,7 +62,7 @@ class Words:
 
     def percent(self, share: float, places: int = 0, sign: bool = False) -> str:
         value = round(100 * share, places) + 0.0
-        text = self._percent.format(self.number(value, places))
+        text = self("format.percent", number=self.number(value, places))
         return f"+{text}" if sign and value > 0 else text
 
     def gap(self, gap: float) -> str:
@@ -67,8 +76,8 @@ class Words:
 
 
 @cache
-def words_in(language: str) -> Words:
-    return Words(language)
+def words_in(language: str, *packages: str) -> Words:
+    return Words(language, *packages)
 
 
 def ranges(numbers: Iterable[int]) -> str:
