@@ -9,7 +9,7 @@ from kilnsolver.errors import InputError
 from kilnsolver.files.headers import holds
 from kilnsolver.files.log import Log
 from kilnsolver.files.mapping import MAPPING_FILE, Settings, advice
-from kilnsolver.files.sources import Source, table_named
+from kilnsolver.files.sources import Source, lacking, table_named
 from kilnsolver.files.vocabulary import KINDS, WORDS, TableKind, words_of
 from kilnsolver.plant.spelling import Speller, quoted, some
 
@@ -125,7 +125,7 @@ def _report_leftovers(
     log.ignored += map(str, spare)
     for kind in KINDS.values():
         alike = [name for name in log.ignored if _resembles(_title_in(name), kind)]
-        if kind.required and kind.name not in chosen:
+        if kind.name in lacking(chosen):
             hint = (
                 f"did you mean {alike[0]}? It lacks some of the columns"
                 if alike
@@ -141,7 +141,7 @@ def _report_leftovers(
             log.warnings.append(
                 f"{some(rivals)}: ignored, because {kind.name} was read from {chosen[kind.name]}"
             )
-    if any(kind.required and kind.name not in chosen for kind in KINDS.values()):
+    if lacking(chosen):
         for source in spare:
             try:
                 if Path(source.file).suffix:

@@ -72,7 +72,7 @@ def find_header(sheet: Sheet, kind: TableKind, settings: TableSettings) -> Heade
         joined = [cell or upper for cell, upper in zip(own, [*above, *[""] * len(own)], strict=False)]
         for headings in (own, joined) if any(own) and joined != own else (own,):
             found = assign(headings, kind, settings)
-            merit = sum(kind.fields[name].required for name in found), len(found)
+            merit = sum(kind.fields[name].telling for name in found), len(found)
             if merit > most:
                 best, most = Header(index, headings, index + 1), merit
         above = own
@@ -83,7 +83,13 @@ def find_header(sheet: Sheet, kind: TableKind, settings: TableSettings) -> Heade
 def holds(sheet: Sheet, kind: TableKind, settings: TableSettings) -> bool:
     """Whether the sheet has every column that the table needs."""
     header = find_header(sheet, kind, settings)
-    return header is not None and not missing(assign(header.headings, kind, settings), kind)
+    if header is None:
+        return False
+    columns = assign(header.headings, kind, settings)
+    told = all(
+        name in columns or "gap_mm" in columns for name, f in kind.fields.items() if f.telling > f.required
+    )
+    return told and not missing(columns, kind)
 
 
 def missing(columns: dict[str, Column], kind: TableKind) -> list[Field]:

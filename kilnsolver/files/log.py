@@ -13,14 +13,16 @@ class Log:
     warnings: list[str] = field(default_factory=list)
     ignored: list[str] = field(default_factory=list)
     """Files and sheets that hold no table."""
+    deferred: list[str] = field(default_factory=list)
+    """Errors that stop only a schedule."""
     _errors: list[str] = field(default_factory=list)
     _counts: Counter[str] = field(default_factory=Counter)
 
-    def error(self, message: str, column: str = "") -> None:
+    def error(self, message: str, column: str = "", *, defer: bool = False) -> None:
         """One mistake can spoil a whole column, so errors that name theirs are counted past a point."""
         self._counts[column] += 1
         if not column or self._counts[column] <= ERRORS_PER_COLUMN:
-            self._errors.append(message)
+            (self.deferred if defer else self._errors).append(message)
 
     def raise_errors(self) -> None:
         more = [

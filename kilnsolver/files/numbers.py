@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 MARKS = (".", ",")
 
 _NUMBER = re.compile(
-    r"([-+]?) ?([.,]?\d(?:[\d.,' ]*\d)?[.,]?)(?:[eE]([-+]?\d{1,3}))?(-?) ?([A-Za-z\"].*)?", re.ASCII
+    r"([-+]?) ?([.,]?\d(?:[\d.,' ]*\d)?[.,]?)(?:[eE]([-+]?\d{1,3}))?(-?) ?([A-Za-z\"%].*)?", re.ASCII
 )
 _DIGITS = {
     mark: re.compile(rf"(\d*|[1-9]\d{{0,2}}(?:[{group}' ]\d{{3}})+)(?:[{mark}](\d*))?")

@@ -21,11 +21,11 @@ from kilnsolver.files.legacy import legacy_tables
 from kilnsolver.files.log import Log
 from kilnsolver.files.mapping import DateOrder, DecimalMark, Settings, read_settings
 from kilnsolver.files.rows import drop_lineless, fill_continuations, keep_data_rows
-from kilnsolver.files.sources import Source, list_sources, names_every_table
+from kilnsolver.files.sources import Source, lacking, list_sources, names_every_table
 from kilnsolver.files.table import Table
 from kilnsolver.files.values import read_values
 from kilnsolver.files.vocabulary import KINDS
-from kilnsolver.plant.model import TABLES, Plant, Row
+from kilnsolver.plant.model import COLUMNS, TABLES, Plant, Row, only_for_schedules
 from kilnsolver.plant.validation import Columns, faults
 from kilnsolver.plant.warnings import plant_warnings
 
@@ -98,7 +98,10 @@ def _read(path: Path, settings: Settings) -> Reading:
         exports.check_bills(tables["bom"])
     columns = _columns(tables, unreadable)
     _validate(columns, tables, log)
-    plant = Plant.of_checked({name: _rows(name, columns) for name in TABLES})
+    if log.deferred:
+        columns = _without_schedule_values(columns)
+    errors = {"schedule_errors": tuple(dict.fromkeys(log.deferred))}
+    plant = Plant.of_checked({name: _rows(name, columns) for name in TABLES} | errors)
     accounts = [_account(table) for table in tables.values()]
     return Reading(plant, [*dict.fromkeys(log.warnings), *plant_warnings(plant)], accounts, log.ignored)
 
@@ -106,7 +109,7 @@ def _read(path: Path, settings: Settings) -> Reading:
 def _tables(sources: list[Source], settings: Settings, log: Log) -> tuple[dict[str, Table], set[str]]:
     """The tables with their rows of data, and the names of those that should be there but are not."""
     chosen = choose_sources(sources, settings, log)
-    unreadable = {name for name, kind in KINDS.items() if kind.required or name in chosen}
+    unreadable = {*chosen, *lacking(chosen)}
     tables: dict[str, Table] = {}
     for name, source in chosen.items():
         if source is None:
@@ -120,7 +123,7 @@ def _tables(sources: list[Source], settings: Settings, log: Log) -> tuple[dict[s
         log.warnings += sheet.warnings
         if not any(cell != "" for row in sheet.rows for cell in row):
             # An empty file is what a failed export leaves; an empty sheet is a table that is not used.
-            if kind.required or source.sheet is None:
+            if name in lacking(chosen.keys() - {name}) or source.sheet is None:
                 log.error(f"{sheet.place}: is empty; {name} needs at least its header")
             else:
                 unreadable.discard(name)
@@ -139,12 +142,19 @@ def _columns(tables: Mapping[str, Table], unreadable: set[str]) -> Columns:
     columns: dict[tuple[str, str], list[Any]] = {}
     for name in [name for name in TABLES if name not in unreadable]:
         cells, rows = (tables[name].cells, len(tables[name].rows)) if name in tables else ({}, 0)
-        for column, field in TABLES[name].model_fields.items():
+        for column, field in COLUMNS[name].items():
             if column in cells:
                 columns[name, column] = cells[column]
             elif name not in tables or not field.is_required():
                 columns[name, column] = [field.default] * rows
     return columns
+
+
+def _without_schedule_values(columns: Columns) -> Columns:
+    kept = {key: cells for key, cells in columns.items() if not only_for_schedules(*key)}
+    rows = {"pieces": len(columns["pieces", "piece"]), "arrivals": 0}
+    defaults = {(t, name): [field.default] * n for t, n in rows.items() for name, field in COLUMNS[t].items()}
+    return defaults | kept
 
 
 def _validate(columns: Columns, tables: Mapping[str, Table], log: Log) -> None:
@@ -158,7 +168,7 @@ def _validate(columns: Columns, tables: Mapping[str, Table], log: Log) -> None:
 
 
 def _rows(table: str, columns: Columns) -> tuple[Row, ...]:
-    names = tuple(TABLES[table].model_fields)
+    names = tuple(COLUMNS[table])
     rows = zip(*(columns[table, name] for name in names), strict=True)
     return _row_maker(table).validate_python(map(dict, map(zip, repeat(names), rows)))
 

@@ -1,7 +1,7 @@
 """The files and sheets of a plant that may hold a table."""
 
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Collection, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import partial
@@ -85,7 +85,13 @@ def list_sources(path: Path, settings: Settings, log: Log) -> list[Source]:
 
 def names_every_table(sources: list[Source]) -> bool:
     named = {kind.name for source in sources if (kind := table_named(source.title))}
-    return all(kind.name in named for kind in KINDS.values() if kind.required)
+    return not lacking(named)
+
+
+def lacking(tables: Collection[str]) -> list[str]:
+    """The tables that a plant needs beside these. Decks do instead of compartments."""
+    given = {*tables, *(["compartments"] if "decks" in tables else [])}
+    return [name for name, kind in KINDS.items() if kind.required and name not in given]
 
 
 def _files(folder: Path, settings: Settings) -> list[Path]:

@@ -10,6 +10,7 @@ from kilnsolver.files.log import Log
 from kilnsolver.files.mapping import TableSettings
 from kilnsolver.files.sheet import Sheet, column_letter
 from kilnsolver.files.vocabulary import TableKind
+from kilnsolver.plant.model import only_for_schedules
 from kilnsolver.plant.spelling import quoted, some
 
 
@@ -45,7 +46,8 @@ class Table:
         return heading if self.sheet.is_json else f"{column_letter(column.position)} {heading}"
 
     def error(self, index: int | None, name: str, message: str) -> None:
-        self.log.error(f"{self.place(index, name)}: {message}", self.place(None, name))
+        defer = only_for_schedules(self.kind.name, name)
+        self.log.error(f"{self.place(index, name)}: {message}", self.place(None, name), defer=defer)
 
     def warn(self, name: str, message: str) -> None:
         self.log.warnings.append(f"{self.place(None, name)}: {message}")

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Collection
+from contextlib import suppress
 from datetime import date, datetime, time, timedelta
 from functools import cache
 from math import floor
@@ -15,13 +16,14 @@ from kilnsolver.files.mapping import advice
 from kilnsolver.files.sheet import text_of
 from kilnsolver.files.survey import UNSAVED_FORMULA
 from kilnsolver.files.table import Table
-from kilnsolver.files.vocabulary import CLEAN_UNITS, PRIORITIES, UNITS, WORDS, Field, Unit, key_of
-from kilnsolver.plant.model import TABLES, Count
+from kilnsolver.files.vocabulary import CLEAN_UNITS, PRIORITIES, UNITS, WEEKDAYS, WORDS, Field, Unit, key_of
+from kilnsolver.plant.model import COLUMNS, Count
 from kilnsolver.plant.spelling import quoted, some
+from kilnsolver.plant.weekdays import weekdays_of
 
 _EXCEL_ERROR = re.compile(r"#(N/[AD]|[¡¿]?[A-Z/0]{3,10}[!?]|#{3,})")
 _DASHES = ("-", "--", "\N{EN DASH}", "\N{EM DASH}")
-_DECIMALS = {"weight": 3, "volume": 9, "hours": 6}
+_DECIMALS = {"weight": 3, "volume": 9, "hours": 6, "share": 9}
 """Kept after a change of unit: whole grams and cubic millimetres."""
 
 
@@ -47,7 +49,9 @@ def read_values(table: Table, conventions: Conventions) -> None:
         elif field.kind in UNITS or field.kind == "priority":
             parse = _NumberParser(table, field, distinct, conventions)
         else:
-            parse = {"code": _code, "text": text_of, "flag": _flag}[field.kind]
+            parse = {"code": _code, "text": text_of, "flag": _flag, "time": _time, "weekdays": _days}[
+                field.kind
+            ]
         values, problems = _parse_all(table, field, distinct, parse)
         table.reject(name, keys, problems)
         table.cells[name] = list(map(values.get, keys))
@@ -63,6 +67,8 @@ def _are_plain_texts(table: Table, field: Field, cells: list[Any]) -> bool:
             return False
     except TypeError:
         return False
+    if table.kind.name == "closed":
+        return False  # There an empty code is None.
     return not _out_of_range(table.kind.name, field, cells)
 
 
@@ -70,7 +76,7 @@ def _parse_all(
     table: Table, field: Field, distinct: Collection[Any], parse: Parser
 ) -> tuple[dict[Any, Any], dict[Any, str]]:
     values, problems = {}, {}
-    model = TABLES[table.kind.name].model_fields.get(field.name)
+    model = COLUMNS[table.kind.name].get(field.name)
     default = model.default if model else ""
     empty = []
     for key in distinct:
@@ -111,7 +117,7 @@ def _means_nothing(field: Field, cell: Any) -> bool:
 
 @cache
 def _validator(table: str, name: str, kind: str) -> TypeAdapter[list[Any]]:
-    model = TABLES[table].model_fields.get(name)
+    model = COLUMNS[table].get(name)
     value: Any = Count if kind == "count" else Any
     if model:
         value = Annotated[model.annotation, *model.metadata] if model.metadata else model.annotation
@@ -149,6 +155,24 @@ def _flag(cell: Any) -> bool:
     if key not in WORDS["yes"] | WORDS["no"]:
         raise UnreadableError("is neither yes nor no")
     return key in WORDS["yes"]
+
+
+def _time(cell: Any) -> time:
+    if (clock := dates.time_of(cell)) is None:
+        raise UnreadableError("is not a time of day; write it as 06:00")
+    return clock
+
+
+def _days(cell: Any) -> str:
+    text = text_of(cell)
+    words = re.findall(r"[^\W_]+|[-,]", re.sub("[;/+&]", ",", text.replace("\N{EN DASH}", "-")))
+    english = " ".join(word if word in "-," else WEEKDAYS.get(key_of(word), "?") for word in words)
+    english = re.sub(r"(?<=\w) (?=\w)", ", ", english).replace(" - ", "-").replace(" ,", ",")
+    for spelling in (text, WEEKDAYS.get(key_of(text), english)):
+        with suppress(ValueError):
+            weekdays_of(spelling)
+            return spelling
+    raise UnreadableError('is not days of the week; write them as "Mon-Sat", "Mon, Thu" or "daily"')
 
 
 class _NumberParser:

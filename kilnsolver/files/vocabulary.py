@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from kilnsolver.plant.model import TABLES, Plant
+from kilnsolver.plant.model import COLUMNS, Plant
 
 DOUBTFUL = 100
 """The rank of a name that is only taken with a warning."""
@@ -44,6 +44,7 @@ class Field:
     ranks: dict[str, int]
     never: frozenset[str]
     required: bool
+    telling: bool
     head: bool
     carried: bool
     unit: str
@@ -65,7 +66,7 @@ class TableKind:
 
     @property
     def columns_needed(self) -> int:
-        return sum(field.required for field in self.fields.values())
+        return sum(field.telling for field in self.fields.values())
 
     @property
     def clean_fields(self) -> list[Field]:
@@ -85,13 +86,14 @@ def _field(table: str, name: str, entry: Mapping[str, Any]) -> Field:
     if "like" in entry:
         other_table, other = entry["like"].split(".")
         entry = _DATA["tables"][other_table]["columns"][other] | entry
-    model = TABLES[table].model_fields.get(name)
+    model = COLUMNS[table].get(name)
     return Field(
         name=name,
         kind=entry["kind"],
         ranks=_meanings([*enumerate(entry["names"]), (DOUBTFUL, entry.get("doubtful", ""))]),
         never=frozenset(_keys(entry.get("never", ""))),
         required=model is not None and model.is_required(),
+        telling=entry.get("telling", False) or (model is not None and model.is_required()),
         head=entry.get("head", False),
         carried=entry.get("carried", False),
         unit=entry.get("unit", ""),
@@ -102,7 +104,7 @@ def _field(table: str, name: str, entry: Mapping[str, Any]) -> Field:
 
 
 def _table(name: str, entry: Mapping[str, Any]) -> TableKind:
-    required = Plant.model_fields[name].is_required()
+    required = entry.get("required", Plant.model_fields[name].is_required())
     fields = {column: _field(name, column, about) for column, about in entry["columns"].items()}
     by_columns = entry.get("recognised_by_columns", required)
     names, loose = (frozenset(_keys(entry.get(key, ""))) for key in ("names", "loose_names"))
@@ -115,6 +117,7 @@ WORDS = {name: frozenset(_keys(names)) for name, names in _DATA["words"].items()
 AFFIXES = {kind: _keys(words) for kind, words in _DATA["affixes"].items()}
 MONTHS: dict[str, int] = _meanings((int(n), names) for n, names in _DATA["months"].items())
 PRIORITIES: dict[str, int] = _meanings((int(n), names) for n, names in _DATA["priorities"].items())
+WEEKDAYS: dict[str, str] = _meanings(_DATA["weekdays"].items())
 UNITS: dict[str, dict[str, Unit]] = {
     dimension: _meanings((Unit(names.split(",")[0], float(size)), names) for size, names in sizes.items())
     for dimension, sizes in _DATA["units"].items()

@@ -2,7 +2,7 @@
 
 import csv
 import io
-from datetime import date, datetime
+from datetime import date, datetime, time
 from pathlib import Path
 from typing import Any
 
@@ -11,7 +11,7 @@ from kilnsolver.files.mapping import MAPPING_FILE
 from kilnsolver.files.sources import TEXT_SUFFIXES, WORKBOOK_SUFFIXES, table_named
 from kilnsolver.files.vocabulary import KINDS
 from kilnsolver.plan.storage import write_files
-from kilnsolver.plant.model import FORMAT, Plant
+from kilnsolver.plant.model import COLUMNS, FORMAT, Plant
 from kilnsolver.plant.spelling import some
 
 _MAPPING = f"""\
@@ -29,6 +29,8 @@ _LONGEST_CELL = 32_767
 
 def write_plant(plant: Plant, path: str | Path, *, overwrite: bool = False) -> None:
     """The suffix decides the form; with none, it is a folder. Other files in that folder stay as they are."""
+    # Such a plant holds defaults in place of what was unreadable, and they must not pass for its own values.
+    plant.require_schedulable()
     path = Path(path)
     suffix = "" if path.is_dir() else path.suffix.lower()
     if suffix == ".json":
@@ -57,15 +59,26 @@ def write_plant(plant: Plant, path: str | Path, *, overwrite: bool = False) -> N
 
 
 def _table(plant: Plant, name: str) -> tuple[list[str], list[list[Any]]]:
-    header = [field.name for field in KINDS[name].clean_fields]
-    return header, [[getattr(row, column) for column in header] for row in getattr(plant, name)]
+    rows = [row.model_dump() for row in getattr(plant, name)]
+    columns = COLUMNS[name]
+    header = [
+        field.name
+        for field in KINDS[name].clean_fields
+        if not columns[field.name].exclude_if or any(field.name in row for row in rows)
+    ]
+    return header, [[row.get(column, columns[column].default) for column in header] for row in rows]
+
+
+def _names(plant: Plant) -> list[str]:
+    """The tables to write: those that every plant file has, and the others if they have rows."""
+    return [name for name in KINDS if getattr(plant, name) or not Plant.model_fields[name].exclude_if]
 
 
 def _json(plant: Plant) -> bytes:
     """A row on each line, so that the file can be read and compared."""
     tables = (
         f' "{name}": [' + ",".join(f"\n  {row.model_dump_json()}" for row in getattr(plant, name)) + "\n ]"
-        for name in KINDS
+        for name in _names(plant)
     )
     return (f'{{\n "format": {FORMAT},\n' + ",\n".join(tables) + "\n}\n").encode()
 
@@ -86,7 +99,7 @@ def _folder(plant: Plant, folder: Path) -> dict[str, bytes]:
     names = [
         name
         for name, kind in KINDS.items()
-        if kind.required or getattr(plant, name) or f"{name}.csv" in present
+        if (kind.required and name != "compartments") or getattr(plant, name) or f"{name}.csv" in present
     ]
     files = {f"{name}.csv": _csv(*_table(plant, name)) for name in names}
     return files if MAPPING_FILE in present else files | {MAPPING_FILE: _MAPPING.encode()}
@@ -108,6 +121,8 @@ def _text(value: Any) -> str:
         return repr(value).removesuffix(".0")
     if isinstance(value, datetime):
         return value.isoformat(" ", "auto" if value.second or value.microsecond else "minutes")
+    if isinstance(value, time):
+        return value.isoformat("auto" if value.second or value.microsecond else "minutes")
     return "" if value is None else str(value)
 
 
@@ -121,17 +136,17 @@ def _workbook(plant: Plant) -> bytes:
         # A fixed date makes equal plants equal files.
         book.set_properties({"created": datetime(2000, 1, 1)})
         book.set_custom_property(FORMAT_PROPERTY, str(FORMAT))
-        for name in KINDS:
-            _sheet(book, name, _table(plant, name)[1])
+        for name in _names(plant):
+            _sheet(book, name, *_table(plant, name))
     return content.getvalue()
 
 
-def _sheet(book: Any, name: str, rows: list[list[Any]]) -> None:
+def _sheet(book: Any, name: str, header: list[str], rows: list[list[Any]]) -> None:
     sheet = book.add_worksheet(name)
     sheet.freeze_panes(1, 0)
     # Codes are formatted as text, so that Excel leaves a 007 that is typed later alone.
     patterns = {"code": "@", "text": "@", "date": "yyyy-mm-dd", "start": "yyyy-mm-dd hh:mm"}
-    for column, field in enumerate(KINDS[name].clean_fields):
+    for column, field in enumerate(map(KINDS[name].fields.__getitem__, header)):
         style = book.add_format({"num_format": patterns.get(field.kind, "General")})
         longest = max((len(_text(row[column])) for row in rows[:200]), default=0)
         sheet.set_column(column, column, min(40, max(len(field.name), longest) + 3), style)

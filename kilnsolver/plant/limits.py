@@ -5,8 +5,12 @@ MAX_ROWS = 500_000
 MAX_FIRINGS = 1_000
 MAX_COMPARTMENTS = 200_000
 """In one kiln. Filled with the largest pieces allowed, they hold 1.6e18 cubic millimetres."""
+MAX_DECKS = 5_000
+"""In one kiln."""
+MAX_SHIFTS = 1_000
+"""Rows of the calendar."""
 MAX_LEVELS = 100
 """Of assembly above a piece."""
 MAX_PIECES_PER_UNIT = 1_000_000
 MAX_NEED = 10**12
-"""Pieces in all the orders together. Netting only lowers it."""
+"""Pieces in all the orders together. Netting only lowers it. So much of a bought-in item is never short."""

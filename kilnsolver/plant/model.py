@@ -1,7 +1,8 @@
 """A plant's tables. Field names are the column names of the clean form."""
 
 from collections import Counter
-from datetime import date
+from datetime import date, time
+from fractions import Fraction
 from functools import cached_property
 from graphlib import TopologicalSorter
 from itertools import islice
@@ -9,8 +10,11 @@ from operator import attrgetter
 from typing import Annotated, Any, Literal, NamedTuple, Self, get_args
 
 from pydantic import BaseModel, ConfigDict, Field, NaiveDatetime, field_validator, model_validator
+from pydantic.fields import FieldInfo
 
+from kilnsolver.errors import InputError
 from kilnsolver.plant.validation import Fault, faults
+from kilnsolver.plant.weekdays import weekdays_of
 
 FORMAT = 1
 """The version of the clean form, in JSON, workbooks and folders alike."""
@@ -26,17 +30,26 @@ Box = tuple[int, int, int]
 """Width, depth and height in millimetres."""
 
 
+def _unless(default: object, alias: str | None = None) -> Any:
+    """A field that is saved only where it is used, so that a plant without it stays as it always was."""
+    return Field(default, alias=alias, exclude_if=lambda value: value == default)
+
+
 class Row(BaseModel):
-    model_config = ConfigDict(frozen=True, allow_inf_nan=False)
+    model_config = ConfigDict(
+        frozen=True, allow_inf_nan=False, validate_by_name=True, serialize_by_alias=True
+    )
 
 
 class Kiln(Row):
     kiln: Code
-    max_volume_m3: Annotated[float, Field(ge=1e-9, le=100_000_000)]
+    max_volume_m3: Annotated[float, Field(ge=1e-9, le=100_000_000)] | None = None
+    gap_mm: Annotated[int, Field(ge=0, le=2_000)] = _unless(0)
 
     @property
-    def max_mm3(self) -> int:
-        return round(self.max_volume_m3 * 10**9)
+    def max_mm3(self) -> int | None:
+        """None if only its compartments and decks limit it."""
+        return None if self.max_volume_m3 is None else round(self.max_volume_m3 * 10**9)
 
 
 class CarGroup(Row):
@@ -67,6 +80,13 @@ class Compartment(Boxed):
     compartment: Code
 
 
+class Deck(Boxed):
+    """A flat surface on which pieces stand side by side, and the clear height over it."""
+
+    car_type: Code
+    deck: Code
+
+
 class Piece(Boxed):
     piece: Code
     weight_kg: Kilograms
@@ -77,6 +97,14 @@ class Piece(Boxed):
     upright: bool = False
     min_hours: Hours | None = None
     max_hours: Hours | None = None
+    yield_: Annotated[float, Field(ge=0.01, le=1)] = _unless(1.0, alias="yield")
+    cast_days: Annotated[int, Field(ge=0, le=365)] | None = _unless(None)
+    casts_per_day: Count | None = _unless(None)
+
+    @property
+    def good(self) -> Fraction:
+        """The yield as it was written. In floating point, 0.29 of 100 pieces would be fewer than 29."""
+        return Fraction(repr(self.yield_))
 
     @property
     def grams(self) -> int:
@@ -92,6 +120,11 @@ class Piece(Boxed):
         sides = zip(sorted(self.box[:turning]), sorted(room[:turning]), strict=True)
         return all(mine <= its for mine, its in sides) and (not self.upright or self.height_mm <= room[2])
 
+    def fits_deck(self, deck: Box) -> bool:
+        """Rule 8. On a deck every piece stands as its row gives it, or turned by a quarter turn."""
+        sides = zip(sorted(self.box[:2]), sorted(deck[:2]), strict=True)
+        return self.height_mm <= deck[2] and all(mine <= its for mine, its in sides)
+
     def stands(self, hours: float) -> bool:
         """Whether a firing of this length is inside the piece's window (rule 7)."""
         return (self.min_hours or 0) <= hours <= (self.max_hours or hours)
@@ -101,6 +134,8 @@ class Assembly(Row):
     item: Code
     name: str = ""
     stock: Count = 0
+    bought: bool = _unless(False)
+    """Bought in, as a seat is: it is never short."""
 
 
 class BomLine(Row):
@@ -149,6 +184,55 @@ class Firing(Row):
     hours: Hours | None = None
 
 
+class Arrival(Row):
+    """Unfired pieces that can be loaded from a day on."""
+
+    piece: Code
+    quantity: Count
+    date: date
+
+
+class Shift(Row):
+    """A firing that recurs every week."""
+
+    kiln: Code
+    days: Code
+    time: time
+    hours: Hours | None = None
+
+    @field_validator("days")
+    @classmethod
+    def _known_days(cls, days: str) -> str:
+        weekdays_of(days)
+        return days
+
+    @field_validator("time")
+    @classmethod
+    def _local_time(cls, start: Any) -> Any:
+        if start.tzinfo:
+            raise ValueError("must be by the plant's own clock, without a time zone")
+        return start
+
+    @property
+    def weekdays(self) -> frozenset[int]:
+        """Monday is 0."""
+        return weekdays_of(self.days)
+
+
+class Closure(Row):
+    """A day on which the calendar starts no firing, in one kiln or in any."""
+
+    date: date
+    kiln: Code | None = None
+
+
+class Booked(Row):
+    """A firing that has been carried out, and is not planned again."""
+
+    firing: Code
+    start: NaiveDatetime
+
+
 class Plant(BaseModel):
     """Everything a plan depends on. Immutable: derive a changed plant with `replace`."""
 
@@ -157,13 +241,20 @@ class Plant(BaseModel):
     format: Literal[1] = 1
     kilns: tuple[Kiln, ...]
     cars: tuple[CarGroup, ...]
-    compartments: tuple[Compartment, ...]
+    compartments: tuple[Compartment, ...] = ()
+    decks: tuple[Deck, ...] = _unless(())
     pieces: tuple[Piece, ...]
     assemblies: tuple[Assembly, ...] = ()
     bom: tuple[BomLine, ...] = ()
     orders: tuple[OrderLine, ...] = ()
     colour_conflicts: tuple[ColourConflict, ...] = ()
     firings: tuple[Firing, ...] = ()
+    calendar: tuple[Shift, ...] = _unless(())
+    closed: tuple[Closure, ...] = _unless(())
+    arrivals: tuple[Arrival, ...] = _unless(())
+    booked: tuple[Booked, ...] = _unless(())
+    schedule_errors: tuple[str, ...] = _unless(())
+    """What was unreadable among the values that only a schedule uses. Defaults stand in for them."""
 
     @field_validator("format", mode="before")
     @classmethod
@@ -175,9 +266,9 @@ class Plant(BaseModel):
     @model_validator(mode="after")
     def _consistent(self) -> Self:
         columns = {
-            (table, name): list(map(attrgetter(name), getattr(self, table)))
+            (table, field.alias or name): list(map(attrgetter(name), getattr(self, table)))
             for table, row in TABLES.items()
-            for name in row.model_fields
+            for name, field in row.model_fields.items()
         }
         if found := list(islice(faults(columns), 20)):
             raise ValueError("\n".join(map(_describe, found)))
@@ -190,7 +281,17 @@ class Plant(BaseModel):
 
     def replace(self, **tables: tuple[Row, ...]) -> "Plant":
         """A copy with other tables, which the caller vouches for. `model_copy` would keep stale caches."""
-        return Plant.of_checked({name: getattr(self, name) for name in TABLES} | tables)
+        return Plant.of_checked({name: getattr(self, name) for name in Plant.model_fields} | tables)
+
+    def require_schedulable(self) -> None:
+        """Whatever uses yields, casting or arrivals calls this first. Single firings need none of them."""
+        if self.schedule_errors:
+            raise InputError(*self.schedule_errors)
+
+    @cached_property
+    def bought(self) -> frozenset[str]:
+        """The bought-in items."""
+        return frozenset(assembly.item for assembly in self.assemblies if assembly.bought)
 
     @cached_property
     def piece_by_code(self) -> dict[str, Piece]:
@@ -250,8 +351,19 @@ class Plant(BaseModel):
 
 
 TABLES: dict[str, type[Row]] = {
-    name: get_args(field.annotation)[0] for name, field in Plant.model_fields.items() if name != "format"
+    name: get_args(field.annotation)[0]
+    for name, field in Plant.model_fields.items()
+    if name not in ("format", "schedule_errors")
 }
+COLUMNS: dict[str, dict[str, FieldInfo]] = {
+    table: {field.alias or name: field for name, field in row.model_fields.items()}
+    for table, row in TABLES.items()
+}
+"""By the names that files use: `yield` cannot be a name in Python."""
+
+
+def only_for_schedules(table: str, column: str = "") -> bool:
+    return table == "arrivals" or (table == "pieces" and column in ("yield", "cast_days", "casts_per_day"))
 
 
 def format_problem(version: object) -> str | None:

@@ -18,7 +18,7 @@ class Netting(NamedTuple):
     short: dict[str, int]
     """Units that stock does not cover, per item, parents before their parts."""
     missing: dict[str, int]
-    """The part of `short` that cannot be assembled: pieces, and items without parts."""
+    """The part of `short` that can be neither assembled nor bought: pieces, and items without parts."""
 
 
 def net(plant: Plant, wanted: Mapping[str, int], stock: Mapping[str, int]) -> Netting:
@@ -34,13 +34,19 @@ def net(plant: Plant, wanted: Mapping[str, int], stock: Mapping[str, int]) -> Ne
             netting.taken[item] = taken
         if short := need[item] - taken:
             netting.short[item] = short
-            if item not in plant.parts:
+            if item not in plant.parts and item not in plant.bought:
                 netting.missing[item] = short
             for child, count in plant.parts.get(item, {}).items():
                 if child not in need:
                     heappush(queue, (-plant.level[child], child))
                 need[child] = need.get(child, 0) + count * short
     return netting
+
+
+def to_buy(plant: Plant, wanted: Mapping[str, int]) -> dict[str, int]:
+    """The bought-in items that `wanted` needs beyond the plant's stock."""
+    short = net(plant, wanted, plant.stock).short
+    return {item: short[item] for item in sorted(plant.bought.intersection(short))}
 
 
 def paper_demand(plant: Plant, day: date) -> dict[str, list[tuple[int, float]]]:

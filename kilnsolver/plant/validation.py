@@ -12,6 +12,7 @@ from typing import Any, NamedTuple
 
 from kilnsolver.plant import limits
 from kilnsolver.plant.spelling import Speller, quoted
+from kilnsolver.plant.weekdays import NAMES, weekdays_of
 
 Columns = Mapping[tuple[str, str], Sequence[Any]]
 """The cells of each (table, column)."""
@@ -20,7 +21,13 @@ ITEMS = (("pieces", "piece"), ("assemblies", "item"), ("bom", "parent"))
 REFERENCES = {
     ("cars", "kiln"): ("the kilns", [("kilns", "kiln")]),
     ("firings", "kiln"): ("the kilns", [("kilns", "kiln")]),
-    ("cars", "car_type"): ("the car types that have compartments", [("compartments", "car_type")]),
+    ("calendar", "kiln"): ("the kilns", [("kilns", "kiln")]),
+    ("closed", "kiln"): ("the kilns", [("kilns", "kiln")]),
+    ("cars", "car_type"): (
+        "the car types that have compartments or decks",
+        [("compartments", "car_type"), ("decks", "car_type")],
+    ),
+    ("arrivals", "piece"): ("the pieces", [("pieces", "piece")]),
     ("bom", "child"): ("the pieces and assemblies", ITEMS),
     ("orders", "item"): ("the pieces and assemblies", ITEMS),
 }
@@ -29,10 +36,12 @@ REFERENCES = {
 _KEYS = {
     "kilns": ("kiln",),
     "compartments": ("car_type", "compartment"),
+    "decks": ("car_type", "deck"),
     "pieces": ("piece",),
     "assemblies": ("item",),
     "firings": ("start", "firing"),
 }
+_MOST_ROWS = {"firings": limits.MAX_FIRINGS, "calendar": limits.MAX_SHIFTS}
 _HINTS_PER_COLUMN = 50
 
 _Users = dict[str, list[tuple[str, int, int]]]
@@ -50,7 +59,8 @@ class Fault(NamedTuple):
 
 
 def faults(columns: Columns) -> Iterator[Fault]:
-    for check in (_sizes, _duplicates, _unknown_names, _pieces_with_parts, _contradictions, _kilns, _bom):
+    names = (_duplicates, _unknown_names, _pieces_with_parts, _bought_with_parts)
+    for check in (_sizes, *names, _contradictions, _kilns, _decks, _calendar, _bom):
         yield from check(columns)
 
 
@@ -62,7 +72,7 @@ def _rows(columns: Columns, table: str, *names: str) -> Iterator[tuple[int, tupl
 
 def _sizes(columns: Columns) -> Iterator[Fault]:
     for table, rows in {table: len(cells) for (table, _), cells in columns.items()}.items():
-        most = limits.MAX_FIRINGS if table == "firings" else limits.MAX_ROWS
+        most = _MOST_ROWS.get(table, limits.MAX_ROWS)
         if rows > most:
             yield Fault(table, None, "", f"has {rows:,} rows; the limit is {most:,}")
         if table == "kilns" and not rows:
@@ -107,6 +117,15 @@ def _pieces_with_parts(columns: Columns) -> Iterator[Fault]:
                     yield Fault(table, index, column, f"{quoted(code)} is a piece, so it cannot {cause}")
 
 
+def _bought_with_parts(columns: Columns) -> Iterator[Fault]:
+    if any(columns.get(("assemblies", "bought"), ())):
+        parents = set(columns.get(("bom", "parent"), ()))
+        for index, (item, bought) in _rows(columns, "assemblies", "item", "bought"):
+            if bought and item in parents:
+                cause = "has parts in the bill of materials, so it cannot be bought in"
+                yield Fault("assemblies", index, "bought", f"{quoted(item)} {cause}")
+
+
 def _contradictions(columns: Columns) -> Iterator[Fault]:
     windows = (columns.get(("pieces", name), ()) for name in ("min_hours", "max_hours"))
     for index, (least, most) in enumerate(zip(*windows, strict=False)):
@@ -118,20 +137,42 @@ def _contradictions(columns: Columns) -> Iterator[Fault]:
 
 
 def _kilns(columns: Columns) -> Iterator[Fault]:
-    per_car = Counter(columns.get(("compartments", "car_type"), ()))
-    cars: Counter[str] = Counter()
-    compartments: Counter[str] = Counter()
-    for index, (kiln, car_type, count) in _rows(columns, "cars", "kiln", "car_type", "count"):
-        cars[kiln] += count
-        before = compartments[kiln]
-        compartments[kiln] += count * per_car[car_type]
-        if before <= limits.MAX_COMPARTMENTS < compartments[kiln]:
-            size = f"{compartments[kiln]:,} compartments; the limit is {limits.MAX_COMPARTMENTS:,}"
-            yield Fault("cars", index, "count", f"this brings kiln {quoted(kiln)} to {size}")
+    groups = list(_rows(columns, "cars", "kiln", "car_type", "count"))
+    for table, most in (("compartments", limits.MAX_COMPARTMENTS), ("decks", limits.MAX_DECKS)):
+        per_car = Counter(columns.get((table, "car_type"), ()))
+        rooms: Counter[str] = Counter()
+        for index, (kiln, car_type, count) in groups:
+            before = rooms[kiln]
+            rooms[kiln] += count * per_car[car_type]
+            if before <= most < rooms[kiln]:
+                size = f"{rooms[kiln]:,} {table}; the limit is {most:,}"
+                yield Fault("cars", index, "count", f"this brings kiln {quoted(kiln)} to {size}")
+    with_cars = {kiln for _, (kiln, _, count) in groups if count}
     if all(None not in columns.get(("cars", name), [None]) for name in ("kiln", "car_type", "count")):
         for index, (kiln,) in _rows(columns, "kilns", "kiln"):
-            if not cars[kiln]:
+            if kiln not in with_cars:
                 yield Fault("kilns", index, "kiln", f"kiln {quoted(kiln)} has no cars")
+
+
+def _decks(columns: Columns) -> Iterator[Fault]:
+    """A placement names its deck as it would a compartment, so their names must differ."""
+    if columns.get(("decks", "deck")):
+        compartments = {row for _, row in _rows(columns, "compartments", "car_type", "compartment")}
+        for index, row in _rows(columns, "decks", "car_type", "deck"):
+            if row in compartments:
+                cause = f"is also the name of a compartment of the car type {quoted(row[0])}"
+                yield Fault("decks", index, "deck", f"{quoted(row[1])} {cause}")
+
+
+def _calendar(columns: Columns) -> Iterator[Fault]:
+    first: dict[tuple[str, int, str], int] = {}
+    for index, (kiln, days, time) in _rows(columns, "calendar", "kiln", "days", "time"):
+        # Firings are named by the minute.
+        starts = [(kiln, day, f"{time:%H:%M}") for day in sorted(weekdays_of(days))]
+        if twice := [start for start in starts if first.setdefault(start, index) != index]:
+            _, day, clock = twice[0]
+            message = f"kiln {quoted(kiln)} starts twice on {NAMES[day]} at {clock}"
+            yield Fault("calendar", index, "time", message, first[twice[0]])
 
 
 def _bom(columns: Columns) -> Iterator[Fault]:

@@ -1,11 +1,14 @@
 """What is allowed in a plant but probably not meant."""
 
 import re
+from collections import Counter
 from collections.abc import Collection, Iterator
 from datetime import timedelta
+from math import inf
 from operator import attrgetter
 
-from kilnsolver.plant.model import Piece, Plant
+from kilnsolver.plant.limits import MAX_NEED
+from kilnsolver.plant.model import Box, Piece, Plant
 from kilnsolver.plant.netting import net
 from kilnsolver.plant.spelling import Speller, counted, quoted, some
 
@@ -34,10 +37,32 @@ def plant_warnings(plant: Plant) -> list[str]:
     return [*_nothing_to_do(plant), *_sizes(shapes), *unloadable, *_loose_ends(plant), *_colours(plant)]
 
 
+def firing_warnings(plant: Plant) -> list[str]:
+    """What to say when firings are planned one by one: that leaves casting and rejects out of account."""
+    given = {
+        "yield": any(piece.yield_ < 1 for piece in plant.pieces),
+        "cast_days": any(piece.cast_days is not None for piece in plant.pieces),
+        "casts_per_day": any(piece.casts_per_day is not None for piece in plant.pieces),
+        "arrivals": bool(plant.arrivals),
+    }
+    unused = [name for name, is_given in given.items() if is_given]
+    if plant.schedule_errors:
+        first = plant.schedule_errors[0]
+        return [f"only `schedule` uses {', '.join(given)}, so this does not stop a plan: {first}"]
+    return [f"only `schedule` uses {', '.join(unused)}"] if unused else []
+
+
 def order_warnings(plant: Plant) -> list[str]:
-    """The order lines that stock and pending pieces cannot complete, even with no other order served."""
+    """The order lines that stock and the pieces to come cannot complete, even with no other order served."""
     stuck = {piece.piece for pieces in _obstacles(plant, _shapes(plant)).values() for piece in pieces}
-    supply = plant.stock | {p.piece: p.stock + p.pending for p in plant.pieces if p.piece not in stuck}
+    unfired = Counter({piece.piece: MAX_NEED if _is_cast(piece) else piece.pending for piece in plant.pieces})
+    for arrival in plant.arrivals:
+        unfired[arrival.piece] += arrival.quantity
+    supply = plant.stock | {
+        piece.piece: piece.stock + int(piece.good * unfired[piece.piece])
+        for piece in plant.pieces
+        if piece.piece not in stuck
+    }
     never, not_yet = [], []
     for line in plant.lines.values():
         missing = net(plant, {line.item: line.quantity}, supply).missing
@@ -56,8 +81,12 @@ def order_warnings(plant: Plant) -> list[str]:
 def _nothing_to_do(plant: Plant) -> Iterator[str]:
     if not any(line.quantity for line in plant.orders):
         yield "there are no orders, so plans only fill the kiln"
-    if not any(piece.pending for piece in plant.pieces):
+    if not plant.arrivals and not any(piece.pending or _is_cast(piece) for piece in plant.pieces):
         yield "nothing is pending, so the kiln stays empty"
+
+
+def _is_cast(piece: Piece) -> bool:
+    return piece.cast_days is not None and piece.casts_per_day != 0
 
 
 def _shapes(plant: Plant) -> Shapes:
@@ -92,16 +121,17 @@ def _obstacles(plant: Plant, shapes: Shapes) -> dict[str, list[Piece]]:
     cars = [group for group in plant.cars if group.count]
     in_use = {group.car_type for group in cars}
     rooms = sorted({row.box for row in plant.compartments if row.car_type in in_use}, key=sum, reverse=True)
+    decks = sorted({row.box for row in plant.decks if row.car_type in in_use}, key=sum, reverse=True)
     heaviest = max(group.max_grams for group in cars)
-    largest = max(kiln.max_mm3 for kiln in plant.kilns)
-    lengths = {firing.hours for firing in plant.firings} or {None}
+    largest = max(kiln.max_mm3 or inf for kiln in plant.kilns)
+    lengths = {firing.hours for firing in plant.firings} | {shift.hours for shift in plant.calendar} or {None}
     # Thousands of different compartments must not hold up reading for a warning's sake.
-    affordable = len(rooms) * len(shapes) <= _FITS_TRIED
+    affordable = (len(rooms) + len(decks)) * len(shapes) <= _FITS_TRIED
     obstacles: dict[str, list[Piece]] = {}
     for pieces in shapes:
         piece = pieces[0]
-        if affordable and not any(map(piece.fits, rooms)):
-            cause = "fits no compartment"
+        if affordable and not any(map(piece.fits, rooms)) and not any(map(piece.fits_deck, decks)):
+            cause = _why_no_room(piece, bool(rooms), decks)
         elif piece.grams > heaviest:
             cause = "is heavier than any car may carry"
         elif piece.mm3 > largest:
@@ -114,13 +144,29 @@ def _obstacles(plant: Plant, shapes: Shapes) -> dict[str, list[Piece]]:
     return obstacles
 
 
+def _why_no_room(piece: Piece, has_compartments: bool, decks: list[Box]) -> str:
+    if not decks:
+        return "fits no compartment"
+    heights = [height for width, depth, height in decks if piece.fits_deck((width, depth, piece.height_mm))]
+    reason = (
+        f"higher than the {max(heights)} mm that are clear over a deck"
+        if heights
+        else "wider or deeper than any"
+    )
+    return f"fits no {'compartment and no ' * has_compartments}deck, being {reason}"
+
+
 def _loose_ends(plant: Plant) -> Iterator[str]:
     parents = {line.parent for line in plant.bom}
-    if bare := [row.item for row in plant.assemblies if row.item not in parents]:
-        yield f"no parts in the bill of materials, so only stock can ship: {some(bare)}"
+    if bare := [row.item for row in plant.assemblies if row.item not in parents and not row.bought]:
+        yield (
+            f"no parts in the bill of materials, so only stock can ship: {some(bare)};"
+            " for what is bought in, write yes in the column bought of assemblies"
+        )
     used = {group.car_type for group in plant.cars}
-    if spare := dict.fromkeys(row.car_type for row in plant.compartments if row.car_type not in used):
-        yield f"no kiln has cars of this type, so its compartments are not used: {some(spare)}"
+    for table in ("compartments", "decks"):
+        if spare := dict.fromkeys(row.car_type for row in getattr(plant, table) if row.car_type not in used):
+            yield f"no kiln has cars of this type, so its {table} are not used: {some(spare)}"
     if plant.firings:
         day = min(firing.start for firing in plant.firings).date()
         if far := [f"{line.order} ({line.due})" for line in plant.orders if abs(line.due - day) > _FAR]:
