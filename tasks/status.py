@@ -5,6 +5,7 @@ from datetime import date, datetime
 from pathlib import Path
 from typing import cast
 
+from config.settings import Language
 from kilnsolver.plan.model import Plan, Record
 from kilnsolver.plan.storage import file_stems
 from tasks.store.job import Job, State
@@ -25,6 +26,7 @@ class Status(Record):
     id: str
     state: State
     name: str
+    language: Language
     night: date | None
     submitted: datetime
     started: datetime | None
@@ -67,6 +69,7 @@ def status_of(
     figures = search or last
     return Status(
         **job.model_dump(include={"id", "state", "name", "night", "submitted", "started", "ended"}),
+        language=job.language,
         progress=_share_done(job),
         firings=len(job.firings),
         firing=job.firing.firing if job.firing else None,

@@ -1,18 +1,20 @@
 """Pages, downloads and refusals."""
 
 from collections.abc import Mapping, Sequence
-from http import HTTPStatus
+from importlib.metadata import version
 from pathlib import PurePosixPath
 from typing import Any
 from urllib.parse import quote
 
 from fastapi import Request, Response
-from fastapi.responses import HTMLResponse, JSONResponse
+from fastapi.responses import HTMLResponse, JSONResponse, RedirectResponse
 from pydantic import BaseModel
 
 from kilnsolver.report.pages.templating import environment
-from kilnsolver.report.wording.words import words_in
+from kilnui.web.forms.uploads import SUFFIXES, upload_limit
+from kilnui.web.visitor import remember_language, words_for
 
+VERSION = version("kilnsolver")
 _MEDIA_TYPES = {
     ".html": "text/html",
     ".json": "application/json",
@@ -27,9 +29,33 @@ class Refusal(BaseModel):
     detail: list[str]
 
 
-def page(template: str, status_code: int = 200, **context: Any) -> Response:
-    text = environment("kilnui.web").get_template(template).render(context, say=words_in("en"))
-    return HTMLResponse(text.encode(errors="replace"), status_code)
+def page(
+    request: Request,
+    template: str,
+    errors: Sequence[str] = (),
+    status_code: int | None = None,
+    **context: Any,
+) -> Response:
+    """A page in the visitor's language. One that shows `errors` in the input has status 422."""
+    settings = request.app.state.client.settings
+    shared = {
+        "say": words_for(request),
+        "errors": errors,
+        "settings": settings,
+        "zone": settings.zone,
+        "version": VERSION,
+        "request": request,
+        "upload": {"accept": ",".join(SUFFIXES), "limit": upload_limit(settings)},
+    }
+    text = environment("kilnui.web").get_template(template).render(shared | context)
+    response = HTMLResponse(text.encode(errors="replace"), status_code or (422 if errors else 200))
+    remember_language(request, response)
+    return response
+
+
+def go_to(path: str) -> Response:
+    """The answer to a form, so that reloading the next page does not send the form again."""
+    return RedirectResponse(path, 303)
 
 
 def download(name: str, content: bytes) -> Response:
@@ -42,11 +68,11 @@ def download(name: str, content: bytes) -> Response:
 def refusal(
     request: Request, status_code: int, messages: Sequence[str], headers: Mapping[str, str] | None = None
 ) -> Response:
-    """JSON for a program, a page for a person."""
-    if request.scope["path"].startswith("/api/"):
+    """JSON for a program, a page for a person. A person's links lead to the API's files too."""
+    if request.scope["path"].startswith("/api/") and "text/html" not in request.headers.get("accept", ""):
         detail = [message.encode(errors="replace").decode() for message in messages]
         response: Response = JSONResponse(Refusal(detail=detail).model_dump(), status_code)
     else:
-        response = page("refusal.html", status_code, title=HTTPStatus(status_code).phrase, messages=messages)
+        response = page(request, "refusal.html", messages, status_code, code=status_code)
     response.headers.update(headers or {})
     return response

@@ -1,7 +1,5 @@
 """The application: its routes, its guard, and how errors become answers."""
 
-from importlib.metadata import version
-
 from fastapi import FastAPI, Request, Response
 from fastapi.exceptions import RequestValidationError
 from fastapi.staticfiles import StaticFiles
@@ -11,8 +9,9 @@ from starlette.requests import ClientDisconnect
 
 from kilnsolver.errors import InputError, KilnError
 from kilnui.web import api, pages
-from kilnui.web.answers import refusal
-from kilnui.web.guard import Guard, upload_limit
+from kilnui.web.answers import VERSION, refusal
+from kilnui.web.forms.uploads import upload_limit
+from kilnui.web.guard import Guard
 from kilnui.web.outputs import Outputs
 from tasks.client import Client, ServerError, UnknownJob
 from workers.service import check_exposure
@@ -23,7 +22,7 @@ def create_app(client: Client) -> FastAPI:
     check_exposure(settings)
     app = FastAPI(
         title="kilnsolver",
-        version=version("kilnsolver"),
+        version=VERSION,
         summary="Submit a plant, follow the job, and fetch its plans.",
         # FastAPI's own pages load their scripts from other hosts, so /docs is one of ours.
         docs_url=None,

@@ -12,6 +12,7 @@ from starlette.types import ASGIApp, Message, Receive, Scope, Send
 from config.settings import Settings
 from kilnsolver.report.pages.templating import digest
 from kilnui.web.answers import refusal
+from kilnui.web.forms.uploads import upload_limit
 
 _HEADERS = {
     "Content-Security-Policy": (
@@ -24,10 +25,6 @@ _HEADERS = {
     "Referrer-Policy": "same-origin",
     "Cache-Control": "no-cache, private",
 }
-
-
-def upload_limit(settings: Settings) -> int:
-    return round(settings.max_upload_mb * 10**6)
 
 
 class Guard:

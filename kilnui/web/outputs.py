@@ -1,11 +1,16 @@
 """A job's plans and files, by name."""
 
+from collections.abc import Sequence
+from contextlib import suppress
 from functools import lru_cache
 from io import BytesIO
+from typing import cast
 from zipfile import ZIP_DEFLATED, ZipFile
 
 from starlette.exceptions import HTTPException
 
+from kilnsolver.plan.model import Plan
+from kilnsolver.plan.storage import file_stems
 from tasks.client import Client, Status
 
 
@@ -22,9 +27,13 @@ class Outputs:
 
     def file(self, job_id: str, name: str) -> bytes:
         # A name is only ever a key, never a path.
-        if (content := self.files(job_id).get(name)) is None:
-            raise HTTPException(404, f"job {job_id} has no file {name}")
-        return content
+        files = self.files(job_id)
+        if name in files:
+            return files[name]
+        status, (stem, _, suffix) = self._client.status(job_id), name.rpartition(".")
+        with suppress(HTTPException, KeyError):
+            return self.files(job_id)[f"{status.plans[position_of_link(status, stem)].stem}.{suffix}"]
+        raise HTTPException(404, f"job {job_id} has no file {name}")
 
     def zipped(self, job_id: str) -> bytes:
         if not (files := self.files(job_id)):
@@ -48,3 +57,17 @@ def position_of(status: Status, firing: str) -> int:
         choice = ", ".join(stems[position] for position in named)
         raise HTTPException(422, f"firing {firing} recurs in job {status.id}: choose one of {choice}")
     raise HTTPException(404, f"job {status.id} has no plan for firing {firing}: the job is {status.state}")
+
+
+def position_of_link(status: Status, stem: str) -> int:
+    """As `position_of`, for the links of a page that was drawn while the job had fewer plans.
+
+    A stem is the firing's name until a second firing of that name is planned. Then it gains the start.
+    """
+    if stem not in (plan.stem for plan in status.plans):
+        # Stems depend on nothing but the firing's name and start.
+        plans = cast(Sequence[Plan], status.plans)
+        for count in range(1, len(plans)):
+            if stem in (stems := file_stems(plans[:count])):
+                return stems.index(stem)
+    return position_of(status, stem)

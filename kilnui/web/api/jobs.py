@@ -7,7 +7,8 @@ from pydantic import BaseModel
 
 from kilnsolver.plan.model import Plan
 from kilnui.web.answers import Refusal, download
-from kilnui.web.forms.submission import Jobs, Posted, Submission
+from kilnui.web.forms.posted import Jobs, Posted
+from kilnui.web.forms.submission import Submission
 from kilnui.web.outputs import position_of
 from tasks.client import Status
 

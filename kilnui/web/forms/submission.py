@@ -2,13 +2,11 @@
 
 import datetime
 from collections import Counter
-from collections.abc import AsyncIterator, Sequence
+from collections.abc import Sequence
 from functools import reduce
-from typing import Annotated, Any, Self
+from typing import Any
 
-from fastapi import Depends, Request
-from pydantic import BaseModel, ConfigDict, Field, ValidationError, WithJsonSchema
-from starlette.datastructures import FormData, UploadFile
+from pydantic import Field, field_validator
 
 from config.settings import Language
 from kilnsolver.errors import InputError
@@ -18,17 +16,15 @@ from kilnsolver.plan.chain import after
 from kilnsolver.plan.model import Objective, Plan
 from kilnsolver.plant.model import Plant
 from kilnui.cli.request import options_from, parse_cars
+from kilnui.web.forms.posted import Form, Upload
 from kilnui.web.forms.uploads import plan_in, plant_in, safe_name
 from tasks.client import Client
 
-Upload = Annotated[UploadFile, WithJsonSchema({"type": "string", "format": "binary"})]
-_REPEATABLE = ("files", "require", "exclude", "broken")
 
-
-class Submission(BaseModel):
+class Submission(Form):
     """The fields of `POST /api/jobs`. `Options` checks the ranges, and holds the defaults."""
 
-    model_config = ConfigDict(extra="forbid", arbitrary_types_allowed=True, use_attribute_docstrings=True)
+    repeatable = ("files", "weights", "require", "exclude", "broken")
 
     files: list[Upload] = Field(default_factory=list)
     """The plant: one workbook, one JSON file or a file per table, with mapping.toml if it has one."""
@@ -57,7 +53,7 @@ class Submission(BaseModel):
     relaxation: bool | None = None
     """Whether the relaxation guides the search. It does by default."""
     language: Language | None = None
-    """Of the reports. The service's setting by default."""
+    """Of the reports. The service's setting by default, or for a replan its job's."""
     previous: Upload | None = None
     """An earlier plan's JSON file: replan its firing, and move as little as pays."""
     lock_cars: str | None = None
@@ -69,21 +65,13 @@ class Submission(BaseModel):
     broken: list[str] = Field(default_factory=list)
     """Pieces that are no longer pending, although the plant says so. Repeat the field for each one."""
 
+    @field_validator("weights", mode="before")
     @classmethod
-    def parse(cls, form: FormData) -> Self:
-        """A browser sends every field, so an empty one counts as not given."""
-        values: dict[str, Any] = {}
-        for key in form:
-            name, given = key.replace("-", "_"), [value for value in form.getlist(key) if _filled(value)]
-            if given and name == "weights" and all(isinstance(value, str) for value in given):
-                # The page has a box for each of the three.
-                values[name] = ",".join(map(str, given))
-            elif given:
-                values[name] = given if name in _REPEATABLE else given[-1]
-        try:
-            return cls.model_validate(values)
-        except ValidationError as error:
-            raise InputError.from_validation(error, "field") from None
+    def _join(cls, boxes: Any) -> Any:
+        # The page has a box for each of the three.
+        return (
+            ",".join(boxes) if isinstance(boxes, list) and all(isinstance(b, str) for b in boxes) else boxes
+        )
 
     def submit(self, client: Client) -> str:
         if not self.files:
@@ -101,6 +89,7 @@ class Submission(BaseModel):
         """Without files, the plant is the job's own, as its earlier firings leave it."""
         plans = client.plans(job_id)[: position + 1]
         options, name = self._options(client, plans[-1]), f"Replan of {plans[-1].firing}"
+        self.language = self.language or client.status(job_id).language
         if self.files:
             reading = plant_in(self.files)
             return self._queue(client, reading.plant, options, name, reading.warnings)
@@ -120,10 +109,6 @@ class Submission(BaseModel):
         return client.submit(plant, options, self.name or name, language=self.language, warnings=warnings)
 
 
-def _filled(value: str | UploadFile) -> bool:
-    return bool(value.strip() if isinstance(value, str) else value.filename or value.size)
-
-
 def _without(plant: Plant, broken: Counter[str]) -> Plant:
     for code, count in broken.items():
         if code not in plant.piece_by_code:
@@ -135,17 +120,3 @@ def _without(plant: Plant, broken: Counter[str]) -> Plant:
         for row in plant.pieces
     )
     return plant.replace(pieces=tuple(pieces))
-
-
-async def _posted(request: Request) -> AsyncIterator[FormData]:
-    async with request.form() as form:
-        yield form
-
-
-def _client(request: Request) -> Client:
-    client: Client = request.app.state.client
-    return client
-
-
-Posted = Annotated[FormData, Depends(_posted)]
-Jobs = Annotated[Client, Depends(_client)]

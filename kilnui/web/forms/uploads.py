@@ -9,6 +9,7 @@ from tempfile import TemporaryDirectory
 
 from starlette.datastructures import UploadFile
 
+from config.settings import Settings
 from kilnsolver.errors import InputError
 from kilnsolver.files import Reading, read_plant
 from kilnsolver.plan.model import Plan
@@ -17,6 +18,10 @@ from kilnsolver.plan.storage import read_plan
 WHOLE_PLANTS = (".xlsx", ".xlsm", ".xls", ".ods", ".json")
 SUFFIXES = (*WHOLE_PLANTS, ".csv", ".tsv", ".txt", ".toml")
 _MAX_NAME_BYTES = 200
+
+
+def upload_limit(settings: Settings) -> int:
+    return round(settings.max_upload_mb * 10**6)
 
 
 def plant_in(uploads: Sequence[UploadFile]) -> Reading:

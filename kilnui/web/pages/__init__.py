@@ -1,5 +1,8 @@
-"""The pages. Each works without scripts; static/site.js adds dropping files and live progress."""
+"""The pages. Each works without scripts; static/site.js adds dropping files and live progress.
 
-from kilnui.web.pages import jobs
+A page is a module here, a template that extends `layout.html`, and its phrases in `locales/`.
+"""
 
-ROUTERS = (jobs.router,)
+from kilnui.web.pages import home, jobs, new, reference, replan
+
+ROUTERS = (home.router, new.router, jobs.router, replan.router, reference.router)

@@ -4,8 +4,7 @@ function acceptDrops(input) {
   const zone = input.closest(".drop");
   const check = () => {
     const bytes = [...input.files].reduce((sum, file) => sum + file.size, 0);
-    const limit = Number(input.dataset.limit);
-    input.setCustomValidity(bytes > limit ? `The files are larger than the limit of ${limit / 1e6} MB.` : "");
+    input.setCustomValidity(bytes > Number(input.dataset.limit) ? input.dataset.tooLarge : "");
   };
   input.addEventListener("change", check);
   // The whole page takes the drop: a near miss would otherwise make the browser open the file.
@@ -80,6 +79,6 @@ function schedule() {
 
 document.querySelectorAll("input[type=file]").forEach(acceptDrops);
 document.querySelectorAll("select[name=objective]").forEach(followObjective);
-document.querySelectorAll(".names").forEach(grow);
+document.querySelectorAll("[data-grow]").forEach(grow);
 document.querySelectorAll("form[enctype]").forEach(submitOnce);
 schedule();

@@ -85,6 +85,24 @@ def test_options_are_optional_fields(api):
     assert [plan["firing"] for plan in api.get(url).json()["plans"]] == ["F2"]
     assert "Vagoneta 1" in api.get(f"{url}/files/F2.html").text
 
+    assert '<option value="es" selected>' in api.get(f"{url.removeprefix('/api')}/replan/F2").text
+    replan = finished(api, api.post(f"{url}/replan?firing=F2", data=QUICK))
+    assert "Vagoneta 1" in api.get(f"{replan}/files/F2.html").text
+
+
+def test_a_link_made_before_the_firings_name_recurred_still_leads_to_its_plan(api):
+    files = parts({"plant.json": TINY.model_dump_json().replace('"F2"', '"F1"')})
+    url = finished(api, api.post("/api/jobs", files=files, data=QUICK))
+    first = api.get(url).json()["plans"][0]["stem"]
+    assert first != "F1"
+    assert api.get(f"{url}/files/F1.json").content == api.get(f"{url}/files/{first}.json").content
+    assert api.get(f"{url.removeprefix('/api')}/replan/F1").status_code == 200
+    assert api.get(f"{url}/plans/F1").status_code == 422
+
+    missing = api.get(f"{url}/files/F9.html", headers={"Accept": "text/html"})
+    assert missing.status_code == 404
+    assert "Go to the home page" in missing.text
+
 
 def test_replanning_from_a_file_and_from_a_job(api):
     url = finished(api, api.post("/api/jobs", files=parts(tables()), data=QUICK))

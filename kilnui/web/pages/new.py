@@ -1,0 +1,41 @@
+"""A new job from uploaded files, or from the example."""
+
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+from fastapi import APIRouter, Request, Response
+from starlette.datastructures import FormData
+
+from kilnsolver.errors import InputError
+from kilnsolver.files import example_plant, write_plant
+from kilnsolver.options import DEFAULT_TIME_LIMIT, DEFAULT_WEIGHTS
+from kilnui.web.answers import download, go_to, page
+from kilnui.web.forms.posted import Jobs, Posted
+from kilnui.web.forms.submission import Submission
+
+DEFAULTS = {"weights": DEFAULT_WEIGHTS, "seconds": DEFAULT_TIME_LIMIT}
+
+router = APIRouter()
+
+
+@router.get("/new")
+def new_job(request: Request) -> Response:
+    return page(request, "jobs/new.html", form=FormData(), defaults=DEFAULTS)
+
+
+@router.post("/")
+@router.post("/new")
+def submit(request: Request, form: Posted, client: Jobs, example: bool = False) -> Response:
+    try:
+        submission = Submission.parse(form)
+        return go_to(f"/jobs/{submission.try_example(client) if example else submission.submit(client)}")
+    except InputError as error:
+        return page(request, "jobs/new.html", error.messages, form=form, defaults=DEFAULTS)
+
+
+@router.get("/example.xlsx")
+def example_workbook() -> Response:
+    with TemporaryDirectory() as folder:
+        path = Path(folder) / "example.xlsx"
+        write_plant(example_plant(), path)
+        return download(path.name, path.read_bytes())

@@ -1,0 +1,78 @@
+"""Replanning one firing, once something has changed."""
+
+from collections.abc import Sequence
+from contextlib import suppress
+
+from fastapi import APIRouter, Request, Response
+from starlette.datastructures import FormData
+
+from kilnsolver.errors import InputError
+from kilnsolver.plan.model import Plan
+from kilnsolver.plant.model import Plant
+from kilnsolver.report.wording.words import ranges
+from kilnui.web.answers import go_to, page
+from kilnui.web.forms.posted import Jobs, Posted
+from kilnui.web.forms.submission import Submission
+from kilnui.web.outputs import position_of_link
+from kilnui.web.pages.new import DEFAULTS
+from tasks.client import Client, UnknownJob
+
+router = APIRouter()
+
+
+@router.get("/jobs/{job_id}/replan/{stem}")
+def replan_form(request: Request, job_id: str, stem: str, client: Jobs) -> Response:
+    return _form(request, client, job_id, stem)
+
+
+@router.post("/jobs/{job_id}/replan/{stem}")
+def replan(request: Request, job_id: str, stem: str, form: Posted, client: Jobs) -> Response:
+    position = position_of_link(client.status(job_id), stem)
+    try:
+        return go_to(f"/jobs/{Submission.parse(form).replan(client, job_id, position)}")
+    except InputError as error:
+        return _form(request, client, job_id, stem, form, error.messages)
+
+
+def _form(
+    request: Request,
+    client: Client,
+    job_id: str,
+    stem: str,
+    form: FormData | None = None,
+    errors: Sequence[str] = (),
+) -> Response:
+    status = client.status(job_id)
+    position = position_of_link(status, stem)
+    plan = client.plan(job_id, status.plans[position].stem)
+    plant: Plant | None = None
+    with suppress(UnknownJob):
+        # A night's plans outlive its copy of the plant. The form then asks for files.
+        plant = client.plant(job_id)
+    return page(
+        request,
+        "jobs/replan.html",
+        errors,
+        job=status,
+        plan=plan,
+        position=position,
+        form=_as_planned(plan, status.language) if form is None else form,
+        defaults=DEFAULTS,
+        has_plant=plant is not None,
+        orders=sorted({line.order for line in plant.orders}) if plant else [],
+        pieces=sorted(plan.loaded),
+    )
+
+
+def _as_planned(plan: Plan, language: str) -> FormData:
+    fixed = plan.restrictions
+    return FormData(
+        [
+            ("objective", plan.objective),
+            ("language", language),
+            ("lock_cars", ranges(fixed.locked_cars)),
+            *(("weights", f"{share:.6g}") for share in plan.weights.model_dump().values()),
+            *(("require", order) for order in fixed.required_orders),
+            *(("exclude", piece) for piece in fixed.excluded_pieces),
+        ]
+    )
