@@ -1,24 +1,72 @@
 """What to plan and how hard to search."""
 
 import datetime
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Any, ClassVar, Literal, Self
 
-from pydantic import BaseModel, ConfigDict, Field, ValidationError, field_validator
+from pydantic import BaseModel, ConfigDict, Field, NaiveDatetime, ValidationError, field_validator
 
 from kilnsolver.errors import InputError
 from kilnsolver.parameters import MemeticParameters, PaperParameters
 from kilnsolver.plan.model import Objective, Plan, Share, Weights
+from kilnsolver.plan.schedule import Schedule
 
 AlgorithmName = Literal["memetic", "paper-memetic", "paper-genetic"]
 
 DEFAULT_TIME_LIMIT = 10.0
+DEFAULT_SCHEDULE_TIME_LIMIT = 30.0
 DEFAULT_WEIGHTS = {"orders": (0.9, 0.05, 0.05), "paper": (1.0, 1.0, 1.0)}
 
 
-class Options(BaseModel):
-    """The options of `solve` and of the `plan` command."""
+class SearchOptions(BaseModel):
+    """How hard to search, whatever is searched for."""
 
     model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
+    usual_seconds: ClassVar[float]
+
+    time_limit: Annotated[float, Field(gt=0, le=86_400)] | None = None
+    """Seconds for a schedule, or for each plan. There is no limit if only `generations` is given."""
+    generations: Annotated[int, Field(ge=1, le=10**9)] | None = None
+    gap: Annotated[float, Field(ge=0, le=1)] = 0.0001
+    islands: Annotated[int, Field(ge=1, le=64)] = 4
+    seed: Annotated[int, Field(ge=0, lt=2**63)] = 1
+    migration: bool = True
+
+    @classmethod
+    def parse(cls, values: dict[str, Any]) -> Self:
+        """Validate what a user gave, and report every problem as an `InputError`."""
+        try:
+            return cls.model_validate(values)
+        except ValidationError as error:
+            raise InputError.from_validation(error, "option") from None
+
+    @property
+    def seconds(self) -> float | None:
+        """The time limit in force. None means that no clock is involved."""
+        if self.time_limit is None and self.generations is None:
+            return self.usual_seconds
+        return self.time_limit
+
+
+class ScheduleOptions(SearchOptions):
+    """The options of `schedule`, the function and the command."""
+
+    usual_seconds = DEFAULT_SCHEDULE_TIME_LIMIT
+
+    date: datetime.date = Field(default_factory=datetime.date.today)
+    """The first day on which to fire or cast."""
+    days: Annotated[int, Field(ge=1)] = 14
+    """The length of the horizon, from the day of its first firing."""
+    since: NaiveDatetime | None = None
+    """Firings that start earlier are left out, unless their load is kept."""
+    crossover: bool = True
+    previous: Schedule | None = None
+    """Start from this schedule, and change it only where that pays."""
+
+
+class Options(SearchOptions):
+    """The options of `solve` and of the `plan` command."""
+
+    usual_seconds = DEFAULT_TIME_LIMIT
 
     firing: str | None = None
     """Plan only this firing, on the plant as it stands."""
@@ -28,16 +76,9 @@ class Options(BaseModel):
     weights: tuple[Share, Share, Share] | None = None
     """Demand, volume and weight, in any scale."""
 
-    time_limit: Annotated[float, Field(gt=0, le=86_400)] | None = None
-    """Seconds per firing. 10 by default, or none if `generations` is given."""
-    generations: Annotated[int, Field(ge=1, le=10**9)] | None = None
-    gap: Annotated[float, Field(ge=0, le=1)] = 0.0001
-    islands: Annotated[int, Field(ge=1, le=64)] = 4
-    seed: Annotated[int, Field(ge=0, lt=2**63)] = 1
     algorithm: AlgorithmName = "memetic"
     relaxation: bool = True
     """Whether the relaxation guides the search. The bound is computed either way."""
-    migration: bool = True
     memetic: MemeticParameters = MemeticParameters()
     paper: PaperParameters = PaperParameters()
 
@@ -49,14 +90,6 @@ class Options(BaseModel):
     """Orders whose every line must ship in full."""
     exclude: tuple[str, ...] = ()
     """Pieces to keep out."""
-
-    @classmethod
-    def parse(cls, values: dict[str, Any]) -> Self:
-        """Validate what a user gave, and report every problem as an `InputError`."""
-        try:
-            return cls.model_validate(values)
-        except ValidationError as error:
-            raise InputError.from_validation(error, "option") from None
 
     @field_validator("weights", mode="before")
     @classmethod
@@ -80,10 +113,3 @@ class Options(BaseModel):
         demand, volume, weight = self.weights or DEFAULT_WEIGHTS[self.objective]
         total = demand + volume + weight
         return Weights(demand=demand / total, volume=volume / total, weight=weight / total)
-
-    @property
-    def seconds(self) -> float | None:
-        """The time limit in force. None means that no clock is involved."""
-        if self.time_limit is None and self.generations is None:
-            return DEFAULT_TIME_LIMIT
-        return self.time_limit
