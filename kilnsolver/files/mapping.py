@@ -7,8 +7,8 @@ from typing import Any, Literal, TypeVar, cast
 from pydantic import BaseModel, ConfigDict, ValidationError, field_validator
 
 from kilnsolver.errors import InputError
-from kilnsolver.files.text import decode, read_bytes
-from kilnsolver.files.vocabulary import KINDS, UNITS, key_of
+from kilnsolver.files.containers.text import decode, read_bytes
+from kilnsolver.files.notation.vocabulary import KINDS, UNITS, key_of
 from kilnsolver.plant.model import FORMAT, format_problem
 from kilnsolver.plant.spelling import Speller, quoted
 

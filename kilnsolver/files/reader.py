@@ -12,19 +12,19 @@ from typing import Any
 from pydantic import TypeAdapter
 
 from kilnsolver.errors import InputError
-from kilnsolver.files import exports
-from kilnsolver.files.choice import choose_sources
-from kilnsolver.files.codes import item_codes, match_codes
-from kilnsolver.files.columns import table_of
-from kilnsolver.files.conventions import Conventions
-from kilnsolver.files.legacy import legacy_tables
+from kilnsolver.files.cells.codes import item_codes, match_codes
+from kilnsolver.files.cells.conventions import Conventions
+from kilnsolver.files.cells.values import read_values
+from kilnsolver.files.containers.sources import Source, lacking, list_sources, names_every_table
 from kilnsolver.files.log import Log
 from kilnsolver.files.mapping import DateOrder, DecimalMark, Settings, read_settings
-from kilnsolver.files.rows import drop_lineless, fill_continuations, keep_data_rows
-from kilnsolver.files.sources import Source, lacking, list_sources, names_every_table
-from kilnsolver.files.table import Table
-from kilnsolver.files.values import read_values
-from kilnsolver.files.vocabulary import KINDS
+from kilnsolver.files.meaning import exports
+from kilnsolver.files.notation.vocabulary import KINDS
+from kilnsolver.files.tables.choice import choose_sources
+from kilnsolver.files.tables.columns import table_of
+from kilnsolver.files.tables.legacy import legacy_tables
+from kilnsolver.files.tables.rows import drop_lineless, fill_continuations, keep_data_rows
+from kilnsolver.files.tables.table import Table
 from kilnsolver.plant.model import COLUMNS, TABLES, Plant, Row, only_for_schedules
 from kilnsolver.plant.validation import Columns, faults
 from kilnsolver.plant.warnings import plant_warnings

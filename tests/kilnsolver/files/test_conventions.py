@@ -5,7 +5,7 @@ from datetime import date, datetime
 import pytest
 
 from kilnsolver import load_plant
-from kilnsolver.files import dates, numbers
+from kilnsolver.files.notation import dates, numbers
 from tests.kilnsolver.files.folders import TINY, write_workbook
 
 

@@ -14,7 +14,7 @@ from hypothesis import strategies as st
 
 from kilnsolver import InputError, Plant, load_plant
 from kilnsolver.files import example_plant, read_plant, write_plant
-from kilnsolver.files.text import tidy
+from kilnsolver.files.containers.text import tidy
 from kilnsolver.plant.model import TABLES
 from tests.examples import EXAMPLES
 from tests.kilnsolver.files.folders import TINY, write_workbook

@@ -7,14 +7,14 @@ from contextlib import suppress
 from typing import NamedTuple
 
 from kilnsolver.errors import InputError
-from kilnsolver.files.headers import Column
+from kilnsolver.files.containers.sheet import Sheet
+from kilnsolver.files.containers.sources import Source
+from kilnsolver.files.containers.text import tidy
 from kilnsolver.files.log import Log
 from kilnsolver.files.mapping import Settings
-from kilnsolver.files.sheet import Sheet
-from kilnsolver.files.sources import Source
-from kilnsolver.files.table import Table
-from kilnsolver.files.text import tidy
-from kilnsolver.files.vocabulary import KINDS, UNITS
+from kilnsolver.files.notation.vocabulary import KINDS, UNITS
+from kilnsolver.files.tables.headers import Column
+from kilnsolver.files.tables.table import Table
 from kilnsolver.plant.spelling import quoted
 
 KILN, CAR_TYPE = "K1", "car"

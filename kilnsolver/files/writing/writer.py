@@ -7,9 +7,9 @@ from pathlib import Path
 from typing import Any
 
 from kilnsolver.errors import InputError, KilnError
+from kilnsolver.files.containers.sources import TEXT_SUFFIXES, WORKBOOK_SUFFIXES, table_named
 from kilnsolver.files.mapping import MAPPING_FILE
-from kilnsolver.files.sources import TEXT_SUFFIXES, WORKBOOK_SUFFIXES, table_named
-from kilnsolver.files.vocabulary import KINDS
+from kilnsolver.files.notation.vocabulary import KINDS
 from kilnsolver.plan.storage import write_files
 from kilnsolver.plant.model import COLUMNS, FORMAT, Plant
 from kilnsolver.plant.spelling import some
@@ -129,7 +129,7 @@ def _text(value: Any) -> str:
 def _workbook(plant: Plant) -> bytes:
     import xlsxwriter
 
-    from kilnsolver.files.workbook import FORMAT_PROPERTY
+    from kilnsolver.files.containers.workbook import FORMAT_PROPERTY
 
     content = io.BytesIO()
     with xlsxwriter.Workbook(content, {"in_memory": True}) as book:

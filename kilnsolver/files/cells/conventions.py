@@ -4,9 +4,9 @@ import re
 from collections.abc import Callable, Container, Iterable, Iterator, Sequence
 from typing import Any
 
-from kilnsolver.files import dates, numbers
-from kilnsolver.files.table import Table
-from kilnsolver.files.vocabulary import UNITS
+from kilnsolver.files.notation import dates, numbers
+from kilnsolver.files.notation.vocabulary import UNITS
+from kilnsolver.files.tables.table import Table
 
 _PRICE = re.compile(r"-?[\d.,]*\d[.,]\d\d")
 _SHORT_DATE = re.compile(r"\d{1,2}[-/.]\d{1,2}[-/.]\d{4}\b")

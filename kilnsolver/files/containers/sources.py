@@ -8,13 +8,13 @@ from functools import partial
 from pathlib import Path
 
 from kilnsolver.errors import InputError
-from kilnsolver.files.json_form import json_sheet, read_json
+from kilnsolver.files.containers.json_form import json_sheet, read_json
+from kilnsolver.files.containers.sheet import Sheet
+from kilnsolver.files.containers.text import read_bytes, read_text
 from kilnsolver.files.limits import MAX_SHEETS
 from kilnsolver.files.log import Log
 from kilnsolver.files.mapping import MAPPING_FILE, Settings
-from kilnsolver.files.sheet import Sheet
-from kilnsolver.files.text import read_bytes, read_text
-from kilnsolver.files.vocabulary import KINDS, TableKind, key_of
+from kilnsolver.files.notation.vocabulary import KINDS, TableKind, key_of
 from kilnsolver.plant.spelling import some
 
 TEXT_SUFFIXES = (".csv", ".tsv", ".txt", ".tab", ".dat", "")
@@ -117,7 +117,7 @@ def _sources_in(file: Path, settings: Settings) -> Iterator[Source]:
         for key, records in read_json(read_bytes(file), name, settings.encoding).items():
             yield Source(name, key, partial(_json_table, records, f"{name}, {key}"), visible=False)
     elif _is_workbook(file):
-        from kilnsolver.files.workbook import Workbook
+        from kilnsolver.files.containers.workbook import Workbook
 
         book = Workbook(read_bytes(file), name)
         for sheet, visible in book.visible.items():

@@ -10,9 +10,15 @@ from xml.etree.ElementTree import ParseError
 from python_calamine import CalamineError, CalamineWorkbook, PasswordError, SheetTypeEnum, SheetVisibleEnum
 
 from kilnsolver.errors import InputError
+from kilnsolver.files.containers.sheet import Sheet, check_size
+from kilnsolver.files.containers.survey import (
+    Errors,
+    check_declared_sizes,
+    survey_ods,
+    survey_xlsx,
+    xlsx_parts,
+)
 from kilnsolver.files.limits import MAX_UNPACKED_BYTES
-from kilnsolver.files.sheet import Sheet, check_size
-from kilnsolver.files.survey import Errors, check_declared_sizes, survey_ods, survey_xlsx, xlsx_parts
 from kilnsolver.plant.model import FORMAT, format_problem
 
 FORMAT_PROPERTY = "kilnsolver format"

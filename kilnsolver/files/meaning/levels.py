@@ -5,7 +5,7 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from kilnsolver.files.mapping import advice
-from kilnsolver.files.table import Table
+from kilnsolver.files.tables.table import Table
 from kilnsolver.plant.spelling import quoted
 
 # SAP writes level 1 as ".1", which Excel turns into 0.1.

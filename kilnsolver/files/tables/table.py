@@ -5,11 +5,11 @@ from dataclasses import dataclass, field
 from itertools import compress
 from typing import Any
 
-from kilnsolver.files.headers import Column
+from kilnsolver.files.containers.sheet import Sheet, column_letter
 from kilnsolver.files.log import Log
 from kilnsolver.files.mapping import TableSettings
-from kilnsolver.files.sheet import Sheet, column_letter
-from kilnsolver.files.vocabulary import TableKind
+from kilnsolver.files.notation.vocabulary import TableKind
+from kilnsolver.files.tables.headers import Column
 from kilnsolver.plant.model import only_for_schedules
 from kilnsolver.plant.spelling import quoted, some
 

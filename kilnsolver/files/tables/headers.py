@@ -5,11 +5,11 @@ from collections.abc import Callable, Sequence
 from functools import lru_cache
 from typing import NamedTuple
 
+from kilnsolver.files.containers.sheet import Cell, Sheet, text_of
+from kilnsolver.files.containers.text import tidy
 from kilnsolver.files.limits import HEADER_ROWS
 from kilnsolver.files.mapping import TableSettings
-from kilnsolver.files.sheet import Cell, Sheet, text_of
-from kilnsolver.files.text import tidy
-from kilnsolver.files.vocabulary import (
+from kilnsolver.files.notation.vocabulary import (
     AFFIXES,
     CLEAN_UNITS,
     DOUBTFUL,

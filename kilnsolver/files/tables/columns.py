@@ -7,24 +7,13 @@ from difflib import get_close_matches
 from itertools import islice, zip_longest
 from typing import Any
 
-from kilnsolver.files.dates import time_of
-from kilnsolver.files.headers import (
-    MAPPED,
-    Column,
-    Header,
-    assign,
-    candidates,
-    find_header,
-    missing,
-    unit_above,
-)
+from kilnsolver.files.containers.sheet import Sheet, column_letter, text_of
+from kilnsolver.files.containers.text import tidy
 from kilnsolver.files.limits import HEADER_ROWS
 from kilnsolver.files.log import Log
 from kilnsolver.files.mapping import TableSettings, advice
-from kilnsolver.files.sheet import Sheet, column_letter, text_of
-from kilnsolver.files.table import Table
-from kilnsolver.files.text import tidy
-from kilnsolver.files.vocabulary import (
+from kilnsolver.files.notation.dates import time_of
+from kilnsolver.files.notation.vocabulary import (
     CLEAN_UNITS,
     DOUBTFUL,
     UNITS,
@@ -34,6 +23,17 @@ from kilnsolver.files.vocabulary import (
     key_of,
     words_of,
 )
+from kilnsolver.files.tables.headers import (
+    MAPPED,
+    Column,
+    Header,
+    assign,
+    candidates,
+    find_header,
+    missing,
+    unit_above,
+)
+from kilnsolver.files.tables.table import Table
 from kilnsolver.plant.spelling import Speller, quoted, some
 
 _PHYSICAL = ("length", "weight", "volume")

@@ -10,13 +10,22 @@ from typing import Annotated, Any
 
 from pydantic import TypeAdapter, ValidationError
 
-from kilnsolver.files import dates, numbers
-from kilnsolver.files.conventions import Conventions, proven
+from kilnsolver.files.cells.conventions import Conventions, proven
+from kilnsolver.files.containers.sheet import text_of
+from kilnsolver.files.containers.survey import UNSAVED_FORMULA
 from kilnsolver.files.mapping import advice
-from kilnsolver.files.sheet import text_of
-from kilnsolver.files.survey import UNSAVED_FORMULA
-from kilnsolver.files.table import Table
-from kilnsolver.files.vocabulary import CLEAN_UNITS, PRIORITIES, UNITS, WEEKDAYS, WORDS, Field, Unit, key_of
+from kilnsolver.files.notation import dates, numbers
+from kilnsolver.files.notation.vocabulary import (
+    CLEAN_UNITS,
+    PRIORITIES,
+    UNITS,
+    WEEKDAYS,
+    WORDS,
+    Field,
+    Unit,
+    key_of,
+)
+from kilnsolver.files.tables.table import Table
 from kilnsolver.plant.model import COLUMNS, Count
 from kilnsolver.plant.spelling import quoted, some
 from kilnsolver.plant.weekdays import weekdays_of

@@ -6,11 +6,11 @@ from difflib import get_close_matches
 from pathlib import Path
 
 from kilnsolver.errors import InputError
-from kilnsolver.files.headers import holds
+from kilnsolver.files.containers.sources import Source, lacking, table_named
 from kilnsolver.files.log import Log
 from kilnsolver.files.mapping import MAPPING_FILE, Settings, advice
-from kilnsolver.files.sources import Source, lacking, table_named
-from kilnsolver.files.vocabulary import KINDS, WORDS, TableKind, words_of
+from kilnsolver.files.notation.vocabulary import KINDS, WORDS, TableKind, words_of
+from kilnsolver.files.tables.headers import holds
 from kilnsolver.plant.spelling import Speller, quoted, some
 
 

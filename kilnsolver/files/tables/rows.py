@@ -4,10 +4,10 @@ import re
 from math import isclose
 from typing import Any
 
-from kilnsolver.files.numbers import readings
-from kilnsolver.files.sheet import text_of
-from kilnsolver.files.table import Table
-from kilnsolver.files.vocabulary import UNITS, WORDS, key_of, words_of
+from kilnsolver.files.containers.sheet import text_of
+from kilnsolver.files.notation.numbers import readings
+from kilnsolver.files.notation.vocabulary import UNITS, WORDS, key_of, words_of
+from kilnsolver.files.tables.table import Table
 
 _RULE = re.compile(r"[-=_+|`~\s]*")
 _GROUP = re.compile(r".+ \(\d+\)")

@@ -5,13 +5,13 @@ from collections.abc import Collection
 from datetime import datetime, time
 from typing import Any
 
-from kilnsolver.files.codes import Codes
-from kilnsolver.files.dates import time_of
-from kilnsolver.files.levels import read_levels
+from kilnsolver.files.cells.codes import Codes
+from kilnsolver.files.containers.sheet import text_of
 from kilnsolver.files.mapping import advice
-from kilnsolver.files.sheet import text_of
-from kilnsolver.files.table import Table
-from kilnsolver.files.vocabulary import UNITS, WORDS, Field, key_of
+from kilnsolver.files.meaning.levels import read_levels
+from kilnsolver.files.notation.dates import time_of
+from kilnsolver.files.notation.vocabulary import UNITS, WORDS, Field, key_of
+from kilnsolver.files.tables.table import Table
 from kilnsolver.plant.spelling import counted, quoted, some
 
 

@@ -6,7 +6,7 @@ from contextlib import suppress
 from datetime import date, datetime, time, timedelta
 from typing import Any, NamedTuple
 
-from kilnsolver.files.vocabulary import MONTHS, words_of
+from kilnsolver.files.notation.vocabulary import MONTHS, words_of
 
 DAY_FIRST, MONTH_FIRST = ORDERS = ("day-first", "month-first")
 

@@ -12,7 +12,7 @@ from xml.etree import ElementTree
 from zipfile import ZipFile
 
 from kilnsolver.errors import InputError
-from kilnsolver.files.sheet import check_size
+from kilnsolver.files.containers.sheet import check_size
 
 Errors = dict[tuple[int, int], str]
 """The text of each error, by row and column from 0."""

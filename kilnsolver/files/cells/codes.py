@@ -7,8 +7,8 @@ from collections.abc import Callable, Iterable, Mapping
 from functools import cached_property
 from typing import Any
 
-from kilnsolver.files.sheet import text_of
-from kilnsolver.files.table import Table
+from kilnsolver.files.containers.sheet import text_of
+from kilnsolver.files.tables.table import Table
 from kilnsolver.plant.spelling import some
 from kilnsolver.plant.validation import ITEMS, REFERENCES
 

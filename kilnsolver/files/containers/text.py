@@ -12,9 +12,9 @@ from pathlib import Path
 from typing import NamedTuple
 
 from kilnsolver.errors import InputError
+from kilnsolver.files.containers.sheet import Sheet, check_size
 from kilnsolver.files.limits import HEADER_ROWS, MAX_CELLS, MAX_FILE_BYTES
-from kilnsolver.files.sheet import Sheet, check_size
-from kilnsolver.files.vocabulary import KINDS, key_of
+from kilnsolver.files.notation.vocabulary import KINDS, key_of
 
 _SEPARATORS = {",": "commas", ";": "semicolons", "\t": "tabs", "|": "bars"}
 _MARKS = {

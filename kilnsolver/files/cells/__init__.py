@@ -1,0 +1,1 @@
+"""From cells to values: numbers, dates and codes, by the conventions that the files show."""

@@ -1,0 +1,1 @@
+"""From bytes to sheets: text files, workbooks, web pages and JSON."""

@@ -1,0 +1,1 @@
+"""A plant in the clean form, and the template to start from."""
