@@ -8,7 +8,7 @@ from collections.abc import Callable
 from ipaddress import ip_address
 from pathlib import Path
 from typing import Annotated, Any, Literal
-from urllib.parse import SplitResult, parse_qs, unquote, urlsplit
+from urllib.parse import SplitResult, parse_qs, quote, unquote, urlsplit
 from zoneinfo import ZoneInfo
 
 from platformdirs import user_data_path
@@ -53,6 +53,7 @@ class Settings(BaseSettings):
     format: int = Field(ge=1, le=1)
     data_dir: AbsolutePath = Field(default_factory=_default_data_dir)
     redis_url: SecretStr | None = None
+    server_program: str | None = None
     processes: int = Field(default_factory=_cores, ge=1, le=256)
 
     host: str
@@ -130,18 +131,16 @@ class Settings(BaseSettings):
         except ValueError:
             return self.host == "localhost"
 
-    @property
-    def secrets(self) -> list[str]:
-        """What must never be shown, longest first."""
+    def masked(self, text: str) -> str:
+        """The text without the passwords and the webhook's URL, however a URL spells them."""
         found = {secret.get_secret_value() for secret in (self.password, self.webhook_url) if secret}
         if self.redis_url:
             url = urlsplit(self.redis_url.get_secret_value())
-            found |= {
-                url.password or "",
-                unquote(url.password or ""),
-                *parse_qs(url.query).get("password", []),
-            }
-        return sorted(filter(None, found), key=len, reverse=True)
+            plain = [unquote(url.password or ""), *parse_qs(url.query).get("password", [])]
+            found |= {url.password or "", *plain, *(quote(password, safe="") for password in plain)}
+        for secret in sorted(filter(None, found), key=len, reverse=True):
+            text = text.replace(secret, "***")
+        return text
 
     def environment(self) -> dict[str, str]:
         """The variables that give a child process these very settings."""
@@ -165,9 +164,12 @@ def _is_redis_url(url: SplitResult) -> bool:
         re.fullmatch(_REDIS_OPTIONS[url.scheme], o) for o in options
     ):
         return False
+    if url.fragment:
+        return False
     if url.scheme == "unix":
         return bool(url.path) and not url.hostname
-    return bool(url.hostname and re.fullmatch(r"/?\d*", url.path)) and url.port != 0 and not url.fragment
+    host = re.fullmatch(r"[\w.:%-]+", url.hostname or "")
+    return bool(host and re.fullmatch(r"/?\d*", url.path)) and url.port != 0
 
 
 def _passes(check: Callable[[SplitResult], bool], secret: SecretStr) -> bool:

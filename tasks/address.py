@@ -5,7 +5,7 @@ import re
 import stat
 from hashlib import sha256
 from pathlib import Path
-from urllib.parse import parse_qs, quote, urlsplit
+from urllib.parse import parse_qsl, quote, unquote, urlencode, urlsplit
 
 from config.settings import Settings
 from kilnsolver.errors import KilnError
@@ -35,14 +35,14 @@ def server_url(settings: Settings) -> str:
 
 
 def broker_url(url: str) -> str:
-    """The same server as Celery spells it."""
+    """The same server as Celery spells it. Each part is encoded afresh, since a `;` would split the URL."""
     parts = urlsplit(url)
-    if parts.scheme != "unix":
-        return url
-    query = {name: values[0] for name, values in parse_qs(parts.query).items()}
-    password = parts.password or quote(query.get("password", ""), safe="")
-    login = f"{parts.username or ''}:{password}@" if password else ""
-    return f"redis+socket://{login}{parts.path}?virtual_host={query.get('db', 0)}"
+    query = dict(parse_qsl(parts.query))
+    user, password = unquote(parts.username or ""), unquote(parts.password or "") or query.get("password", "")
+    login = f"{quote(user, safe='')}:{quote(password, safe='')}@" if user or password else ""
+    if parts.scheme == "unix":
+        return f"redis+socket://{login}{quote(unquote(parts.path))}?virtual_host={query.get('db', 0)}"
+    return parts._replace(netloc=login + parts.netloc.rpartition("@")[2], query=urlencode(query)).geturl()
 
 
 def public_address(url: str) -> str:

@@ -1,40 +1,34 @@
 """Jobs as the command line and the web page see them. A client is safe to share between threads."""
 
 import re
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Callable, Sequence
+from contextlib import AbstractContextManager
 from datetime import datetime, timedelta
 from pathlib import Path
 from secrets import token_hex
 from time import monotonic, sleep
 from typing import Self
 
-from redis import AuthenticationError, RedisError, ResponseError
-
 from config.settings import Language, Settings
-from kilnsolver.errors import InputError, KilnError
+from kilnsolver.errors import InputError
 from kilnsolver.firing.search.epochs import Progress
 from kilnsolver.options import Options
 from kilnsolver.plan.model import Plan
 from kilnsolver.plan.storage import read_plan
 from kilnsolver.plant.model import Plant
-from tasks.address import public_address
 from tasks.engine.app import App
-from tasks.status import Status, status_of
+from tasks.status import NO_WORKER, Status, status_of
 from tasks.store.approvals import Approvals
 from tasks.store.archive import Archive
 from tasks.store.job import ID_PATTERN, MAX_WARNINGS, Job
 from tasks.store.jobs import UnknownJob
+from tasks.store.server import Identity, ServerError, check_server, identify, talking
 
 __all__ = ["Client", "ServerError", "Status", "UnknownJob"]
 
 POLL_SECONDS = 0.1
 OUTAGE_SECONDS = 120
 """How long `wait` bears with a server that has gone away."""
-
-
-class ServerError(KilnError):
-    """The server cannot be reached, or refuses."""
 
 
 class Client:
@@ -77,6 +71,7 @@ class Client:
             reading_seconds=spent,
         )
         job.accept(firings_to_plan(plant, options), options)
+        self.ping()
         with self.talking():
             self._store.create(job, {"plant": plant, "options": options})
         self.app.dispatch(job)
@@ -107,7 +102,11 @@ class Client:
             on_status(status)
             sleep(POLL_SECONDS)
             try:
-                status, heard = self.status(job_id), monotonic()
+                status = self.status(job_id)
+                # A server that takes no writes is as good as gone.
+                if status.note and not status.ended:
+                    self.ping()
+                heard = monotonic()
             except ServerError as error:
                 if monotonic() - heard > OUTAGE_SECONDS:
                     raise
@@ -181,28 +180,24 @@ class Client:
         with self.talking():
             return self.app.roster.processes()
 
-    def ping(self) -> None:
-        with self.talking():
-            self.app.redis.ping()
-
-    @contextmanager
-    def talking(self) -> Iterator[None]:
-        """Turn the errors of redis-py into a `ServerError`."""
-        server = f"the server at {public_address(self.app.url)}"
+    def why_no_worker(self) -> str:
+        """Workers seem dead, too, when the server refuses their heartbeats."""
         try:
-            yield
-        except AuthenticationError:
-            raise ServerError(f"{server} wants another user or password: check KILN_REDIS_URL") from None
-        except ResponseError as error:
-            # redis-py puts the refused command before the cause.
-            raise ServerError(f"{server} refused: {str(error).rpartition('caused error: ')[2]}") from None
-        except RedisError as error:
-            if self.settings.redis_url:
-                raise ServerError(f"cannot reach {server}: {error}") from None
-            if isinstance(error.__context__, FileNotFoundError | ConnectionRefusedError):
-                cause = "start one with `kilnsolver up`, or set KILN_REDIS_URL"
-                raise ServerError(f"no service is running in {self.settings.data_dir}: {cause}") from None
-            raise ServerError(f"cannot reach the service in {self.settings.data_dir}: {error}") from None
+            self.ping()
+        except ServerError as refusal:
+            return str(refusal)
+        return NO_WORKER
+
+    def server(self) -> Identity:
+        with self.talking():
+            return identify(self.app.redis)
+
+    def ping(self) -> None:
+        """Raise a `ServerError` unless jobs can run on the server."""
+        check_server(self.app.redis, self.settings)
+
+    def talking(self) -> AbstractContextManager[None]:
+        return talking(self.settings)
 
     def _job(self, job_id: str) -> Job:
         _check_id(job_id)
@@ -224,7 +219,7 @@ class Client:
             try:
                 self.ping()
             except ServerError as refusal:
-                # A server whose disk is full still answers questions, but takes no heartbeats and no ping.
+                # A server whose memory or disk is full still answers questions, but takes no heartbeats.
                 note = {"note": str(refusal)}
                 return [status.model_copy(update=note) if status.note else status for status in statuses]
         return statuses

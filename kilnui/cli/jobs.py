@@ -131,18 +131,14 @@ def _say_job(job: "Status") -> None:
 
 
 def _say_service(client: "Client", as_json: bool) -> None:
-    from tasks.status import NO_WORKER
-
-    jobs, workers, next_run = client.jobs(), client.workers(), client.next_run()
+    jobs, workers, next_run, server = client.jobs(), client.workers(), client.next_run(), client.server()
     if as_json:
         listed = [job.model_dump(mode="json") for job in jobs]
-        print(
-            json.dumps(
-                {"workers": workers, "next_run": next_run and next_run.isoformat(), "jobs": listed}, indent=1
-            )
-        )
+        service = {"workers": workers, "next_run": next_run and next_run.isoformat()}
+        print(json.dumps(service | {"server": server._asdict(), "jobs": listed}, indent=1))
         return
-    say(f"{counted(workers, 'worker process')} alive." if workers else f"note: {NO_WORKER}")
+    say(f"{counted(workers, 'worker process')} alive." if workers else f"note: {client.why_no_worker()}")
+    say(f"Server: {server}")
     if next_run:
         say(f"Next nightly run: {next_run:%Y-%m-%d %H:%M %z}")
     rows = [

@@ -124,6 +124,8 @@ def _configuration(url: str) -> dict[str, Any]:
         },
         "broker_connection_retry_on_startup": True,
         "broker_connection_max_retries": None,
+        # A server that is full or read-only refuses the queues' declaration, and may recover.
+        "broker_channel_error_retry": True,
         "task_publish_retry_policy": {"max_retries": 1, "interval_start": 0},
         "accept_content": ["json"],
         "task_default_queue": ON_DEMAND,

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
 from threading import Event, Thread
-from time import monotonic
+from time import monotonic, sleep
 
 from celery import Task, shared_task
 from pydantic import BaseModel
@@ -14,6 +14,7 @@ from redis import RedisError
 from kilnsolver.errors import KilnError
 from tasks.engine.app import App, describe
 from tasks.store.job import Job, Step
+from tasks.store.server import explained
 
 log = logging.getLogger(__name__)
 
@@ -59,7 +60,9 @@ def step_task(attempts: int = MAX_ATTEMPTS) -> Callable[[Body], Body]:
             try:
                 return run_step(self.app, Step(job, round, part), body, attempts)
             except RedisError as error:
-                log.warning("job %s: the %s step will be repeated: %s", job, body.__name__, error)
+                cause = str(explained(error, self.app.settings))
+                log.warning("job %s: the %s step will be repeated: %s", job, body.__name__, cause)
+                _record_setback(self.app, Step(job, round, part), cause)
                 return "the server was away"
 
         shared_task(
@@ -94,13 +97,27 @@ def run_step(app: App, step: Step, body: Body, attempts: int) -> str:
     return "superseded" if after is None else "failed" if after.errors != job.errors else "done"
 
 
+def _record_setback(app: App, step: Step, cause: str) -> None:
+    """So that the step's process is not blamed. A server that refused a large write may take a small one."""
+
+    def record(job: Job) -> None:
+        job.setback = cause
+
+    deadline = monotonic() + app.settings.lease_seconds
+    while monotonic() < deadline:
+        with suppress(RedisError):
+            app.store.update(step.job, record, step=step)
+            return
+        sleep(WATCH_SECONDS)
+
+
 def _outcome_of(run: Run, step: Step, body: Body, attempts: int) -> Outcome:
     place = describe(run.job, step)
     try:
         if run.job.attempts[step.part] > attempts:
+            why = run.job.setback or "its process died each time, perhaps for lack of memory"
             raise KilnError(
-                f"the {run.job.stage} step ({place}) was started {attempts} times and never finished: "
-                "its process died each time, perhaps for lack of memory"
+                f"the {run.job.stage} step ({place}) was started {attempts} times and never finished: {why}"
             )
         return body(run)
     except (RedisError, TryLater):

@@ -80,6 +80,8 @@ class Job(BaseModel):
     round: int = 0
     parts: int = 0
     attempts: dict[int, int] = {}
+    setback: str | None = None
+    """Why the server did not save a step of this round, if it did not."""
     took: dict[int, float] = {}
     """The seconds of each part of this round that is done."""
 
@@ -119,7 +121,7 @@ class Job(BaseModel):
     def begin(self, stage: Stage | None, parts: int = 1) -> None:
         """Open the next round. From now on, no step of an earlier one can change the job."""
         self.stage, self.round, self.parts = stage, self.round + 1, parts if stage else 0
-        self.attempts, self.took = {}, {}
+        self.attempts, self.took, self.setback = {}, {}, None
 
     def begin_epoch(self, progress: Progress, epoch: Epoch, islands: int, lanes: int) -> None:
         self.progress, self.epoch, self.lanes, self.arrived = progress, epoch, lanes, False
