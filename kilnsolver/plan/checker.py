@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from math import isclose
+from typing import NamedTuple
 
 from kilnsolver.plan.chain import stock_with, units_per_item
 from kilnsolver.plan.deliveries import top_up
@@ -34,12 +35,17 @@ def broken_rules(plant: Plant, firing: Firing, plan: Plan) -> list[str]:
 
 
 def broken_load(plant: Plant, firing: Firing, placements: Sequence[Placement]) -> list[str]:
-    """Where these placements break rules 1 to 7."""
+    """Where these placements break rules 1 to 9."""
     layout = layout_of(plant, firing.kiln)
     if unknown := list(_unknown_names(plant, firing, layout, placements)):
         return unknown
     loaded = Counter(row.piece for row in placements)
-    return [*_cars(plant, layout, placements), *_kiln(plant, firing, layout, loaded)]
+    return [
+        *_compartments(plant, layout, placements),
+        *_weights(plant, layout, placements),
+        *_kiln(plant, firing, layout, loaded),
+        *_decks(plant, layout, placements),
+    ]
 
 
 def _describe(key: LineKey) -> str:
@@ -52,22 +58,30 @@ def _unknown_names(
     for row in placements:
         if not 1 <= row.car <= len(layout.cars):
             yield f"kiln {firing.kiln} has no car {row.car}"
-        elif row.compartment not in layout.cars[row.car - 1].compartments:
-            yield f"car {row.car} has no compartment {row.compartment}"
+        elif (
+            row.compartment not in (car := layout.cars[row.car - 1]).compartments
+            and row.compartment not in car.decks
+        ):
+            kinds = ["compartment"] * bool(car.compartments) + ["deck"] * bool(car.decks)
+            yield f"car {row.car} has no {' or '.join(kinds)} {row.compartment}"
         if row.piece not in plant.piece_by_code:
             yield f"the plant has no piece {row.piece}"
 
 
-def _cars(plant: Plant, layout: Layout, placements: Sequence[Placement]) -> Iterator[str]:
-    for (number, name), count in Counter((row.car, row.compartment) for row in placements).items():
+def _compartments(plant: Plant, layout: Layout, placements: Sequence[Placement]) -> Iterator[str]:
+    inside = [row for row in placements if row.compartment in layout.cars[row.car - 1].compartments]
+    for (number, name), count in Counter((row.car, row.compartment) for row in inside).items():
         if count > 1:
             yield f"rule 1: compartment {name} of car {number} holds {count} pieces"
+    for row in inside:
+        if not plant.piece_by_code[row.piece].fits(layout.cars[row.car - 1].compartments[row.compartment]):
+            yield f"rule 2: {row.piece} does not fit compartment {row.compartment} of car {row.car}"
+
+
+def _weights(plant: Plant, layout: Layout, placements: Sequence[Placement]) -> Iterator[str]:
     grams: Counter[int] = Counter()
     for row in placements:
-        piece = plant.piece_by_code[row.piece]
-        grams[row.car] += piece.grams
-        if not piece.fits(layout.cars[row.car - 1].compartments[row.compartment]):
-            yield f"rule 2: {row.piece} does not fit compartment {row.compartment} of car {row.car}"
+        grams[row.car] += plant.piece_by_code[row.piece].grams
     for car in layout.cars:
         if grams[car.number] > car.max_grams:
             yield f"rule 3: car {car.number} carries {grams[car.number]} g, over its {car.max_grams} g"
@@ -89,6 +103,54 @@ def _kiln(plant: Plant, firing: Firing, layout: Layout, loaded: Counter[str]) ->
     for piece in pieces:
         if hours is not None and not piece.stands(hours):
             yield f"rule 7: {piece.piece} cannot be fired for {hours:g} h"
+
+
+class _Footprint(NamedTuple):
+    left: int
+    front: int
+    right: int
+    back: int
+    piece: str
+
+    def __str__(self) -> str:
+        return f"{self.piece} at {self.left}, {self.front}"
+
+
+def _decks(plant: Plant, layout: Layout, placements: Sequence[Placement]) -> Iterator[str]:
+    standing: dict[str, list[_Footprint]] = {}
+    for row in placements:
+        deck = layout.cars[row.car - 1].decks.get(row.compartment)
+        if deck is None:
+            continue
+        place = f"deck {row.compartment} of car {row.car}"
+        if row.x_mm is None or row.y_mm is None or row.turned is None:
+            yield f"rule 8: {row.piece} on {place} lacks x_mm, y_mm or turned"
+            continue
+        width, depth, height = plant.piece_by_code[row.piece].box
+        if row.turned:
+            width, depth = depth, width
+        foot = _Footprint(row.x_mm, row.y_mm, row.x_mm + width, row.y_mm + depth, row.piece)
+        if min(foot.left, foot.front) < 0 or foot.right > deck[0] or foot.back > deck[1]:
+            yield f"rule 8: {foot} sticks out of {place}"
+        if height > deck[2]:
+            yield f"rule 8: {row.piece} is {height} mm high, but {deck[2]} mm are clear over {place}"
+        standing.setdefault(place, []).append(foot)
+    fault = f"are less than {layout.gap_mm} mm apart" if layout.gap_mm else "overlap"
+    for place, feet in standing.items():
+        for one, other in _too_close(feet, layout.gap_mm):
+            yield f"rule 9: {one} and {other} {fault} on {place}"
+
+
+def _too_close(feet: list[_Footprint], gap: int) -> Iterator[tuple[_Footprint, _Footprint]]:
+    """Sweep from left to right, and name for each piece one earlier piece that it crowds."""
+    within_reach: list[_Footprint] = []
+    for foot in sorted(feet):
+        within_reach = [other for other in within_reach if foot.left < other.right + gap]
+        for other in within_reach:
+            if foot.front < other.back + gap and other.front < foot.back + gap:
+                yield other, foot
+                break
+        within_reach.append(foot)
 
 
 def _deliveries(plant: Plant, firing: Firing, plan: Plan) -> Iterator[str]:

@@ -2,7 +2,7 @@
 
 from collections import Counter
 from datetime import date
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 
 from pydantic import BaseModel, ConfigDict, Field, NaiveDatetime
 
@@ -23,10 +23,23 @@ class Weights(Record):
     weight: Share
 
 
+def _on_decks_only() -> Any:
+    """A field that is left out of the file in a compartment, so that such plans stay as they always were."""
+    return Field(default=None, exclude_if=lambda value: value is None)
+
+
 class Placement(Record):
+    """A piece in a compartment, or on the deck that `compartment` names."""
+
     car: int
     compartment: str
     piece: str
+    x_mm: int | None = _on_decks_only()
+    """The piece's corner nearest to the deck's origin, along the deck's width."""
+    y_mm: int | None = _on_decks_only()
+    """The same along the deck's depth."""
+    turned: bool | None = _on_decks_only()
+    """By a quarter turn: the piece's depth lies along the deck's width."""
 
 
 class Delivery(Record):
@@ -84,12 +97,15 @@ class Restrictions(Record):
 
 
 class Change(Record):
-    """A compartment whose content differs from the earlier plan's. None is empty."""
+    """A compartment, or a spot on a deck, whose content differs from the earlier plan's. None is empty."""
 
     car: int
     compartment: str
     before: str | None
     after: str | None
+    x_mm: int | None = _on_decks_only()
+    y_mm: int | None = _on_decks_only()
+    turned: bool | None = _on_decks_only()
 
 
 class Plan(Record):

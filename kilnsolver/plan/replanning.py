@@ -14,12 +14,19 @@ from kilnsolver.plant.netting import net
 
 
 def changes_between(before: Sequence[Placement], after: Sequence[Placement]) -> tuple[Change, ...]:
-    old, new = ({(row.car, row.compartment): row.piece for row in rows} for rows in (before, after))
-    return tuple(
-        Change(car=place[0], compartment=place[1], before=old.get(place), after=new.get(place))
-        for place in sorted(old | new)
-        if old.get(place) != new.get(place)
+    """On a deck, a piece that moves or turns leaves one spot and takes another: two changes."""
+    old, new = (
+        {(row.car, row.compartment, row.x_mm, row.y_mm, row.turned): row.piece for row in rows}
+        for rows in (before, after)
     )
+    changes = []
+    for spot in sorted(old | new, key=lambda spot: (*spot[:2], *(part or 0 for part in spot[2:]))):
+        if (was := old.get(spot)) != (now := new.get(spot)):
+            car, place, x, y, turned = spot
+            changes.append(
+                Change(car=car, compartment=place, before=was, after=now, x_mm=x, y_mm=y, turned=turned)
+            )
+    return tuple(changes)
 
 
 def lock_obstacles(
@@ -67,7 +74,7 @@ def require_shipped(
     if short:
         cause = "the free cars cannot" if proven else "the search found no way for the free cars to"
         raise InputError(
-            f"cannot require {', '.join(orders)}: {cause} take all the pieces within their compartments, "
+            f"cannot require {', '.join(orders)}: {cause} take all the pieces within their room, "
             f"their weight limits and the kiln's volume. The best load lacks {', '.join(short)}"
         )
 
@@ -77,6 +84,8 @@ def _piece_obstacles(
 ) -> Iterator[str]:
     cars = layout_of(plant, firing.kiln).cars
     rooms = {(car.max_grams, box) for car in cars for box in car.compartments.values()}
+    decks = {(car.max_grams, box) for car in cars for box in car.decks.values()}
+    places = " or ".join(["compartment"] * bool(rooms) + ["deck"] * bool(decks))
     for code, count in missing.items():
         piece = plant.piece_by_code.get(code)
         if piece is None:
@@ -85,8 +94,11 @@ def _piece_obstacles(
             yield f"{code} is needed, but is excluded"
         elif count > piece.pending - aboard[code]:
             yield f"{count - piece.pending + aboard[code]} more of {code} must be cast first"
-        elif not any(piece.grams <= limit and piece.fits(box) for limit, box in rooms):
-            yield f"{code} fits no compartment of kiln {firing.kiln}, or is too heavy for its cars"
+        elif not (
+            any(piece.grams <= limit and piece.fits(box) for limit, box in rooms)
+            or any(piece.grams <= limit and piece.fits_deck(box) for limit, box in decks)
+        ):
+            yield f"{code} fits no {places} of kiln {firing.kiln}, or is too heavy for its cars"
         elif firing.hours and not piece.stands(firing.hours):
             yield f"{code} cannot be fired for {firing.hours:g} h"
 

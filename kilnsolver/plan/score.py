@@ -25,7 +25,7 @@ def score_of(
     mm3 = sum(plant.piece_by_code[code].mm3 * count for code, count in loaded.items())
     grams = sum(plant.piece_by_code[code].grams * count for code, count in loaded.items())
     return (
-        weights.demand * demand / (TOP_PRIORITY * layout.compartment_count)
+        weights.demand * demand / (TOP_PRIORITY * layout.scored_compartments)
         + weights.volume * mm3 / layout.max_mm3
         + weights.weight * grams / layout.max_grams
     )

@@ -25,7 +25,8 @@ STAY_SHARE = 0.15
 def build_problem(plant: Plant, firing: Firing, options: Options) -> Problem:
     layout, shares = layout_of(plant, firing.kiln), options.shares
     locked = Counter(row.piece for row in locked_placements(options))
-    demand = Demand(plant, firing, options, locked, shares.demand / (TOP_PRIORITY * layout.compartment_count))
+    point = shares.demand / (TOP_PRIORITY * layout.scored_compartments)
+    demand = Demand(plant, firing, options, locked, point)
 
     pieces = np.zeros(demand.leaf_count, PIECE)
     real = pieces[: len(plant.pieces)]
@@ -65,7 +66,7 @@ def build_problem(plant: Plant, firing: Firing, options: Options) -> Problem:
         clashes=clashes_among(clashes, pieces["family"][pieces["pending"] > 0]),
         max_mm3=max_mm3,
         base_score=demand.base_score + float(aboard @ real["gain"]),
-        stay_bonus=STAY_SHARE / layout.compartment_count if options.previous else 0.0,
+        stay_bonus=STAY_SHARE / layout.scored_compartments if options.previous else 0.0,
     )
 
 

@@ -6,8 +6,9 @@ import pytest
 
 from kilnsolver import Plan
 from kilnsolver.plan.chain import after, schedule
-from kilnsolver.plan.checker import broken_rules
-from kilnsolver.plant.model import Kiln
+from kilnsolver.plan.checker import broken_load, broken_rules
+from kilnsolver.plan.model import Placement
+from kilnsolver.plant.model import Kiln, Plant
 from kilnsolver.plant.netting import paper_demand
 from tests.examples import example
 
@@ -114,3 +115,58 @@ def test_the_papers_points_fall_as_the_shortage_is_made_up():
     demand = paper_demand(example("tiny"), date(2027, 3, 1))
     assert demand["BOWL"] == [(1, pytest.approx(mean * share)) for share in (1.0, 0.7, 0.4)]
     assert demand["TANK"] == [(1, pytest.approx(mean * share)) for share in (0.7, 0.4)]
+
+
+def deck_faults(*rows, gap=30):
+    """On a deck of 1000 by 800 mm with 400 mm clear, for pieces of 300 by 200 mm."""
+    plant = Plant.model_validate(
+        {
+            "kilns": [{"kiln": "K", "gap_mm": gap}],
+            "cars": [{"kiln": "K", "car_type": "flat", "count": 1, "max_weight_kg": 30}],
+            "decks": [
+                {"car_type": "flat", "deck": "top", "width_mm": 1000, "depth_mm": 800, "height_mm": 400}
+            ],
+            "pieces": [
+                {"piece": code, "width_mm": 300, "depth_mm": 200, "height_mm": height}
+                | {"weight_kg": 10, "pending": 9}
+                for code, height in (("LOW", 400), ("HIGH", 401))
+            ],
+            "firings": [{"firing": "F", "kiln": "K", "start": "2027-03-01T06:00:00"}],
+        }
+    )
+    placements = [
+        Placement(car=1, compartment="top", piece=piece, x_mm=x, y_mm=y, turned=turned)
+        for piece, x, y, turned in rows
+    ]
+    return "\n".join(broken_load(plant, plant.firings[0], placements))
+
+
+def test_pieces_may_touch_the_edge_of_a_deck_and_stand_exactly_the_gap_apart():
+    assert deck_faults(("LOW", 0, 0, False), ("LOW", 330, 0, True), ("LOW", 0, 230, False)) == ""
+    assert deck_faults(("LOW", 700, 600, False)) == deck_faults(("LOW", 800, 500, True)) == ""
+
+
+@pytest.mark.parametrize(
+    ("rows", "fault"),
+    [
+        ([("LOW", 701, 0, False)], "rule 8: LOW at 701, 0 sticks out of deck top of car 1"),
+        ([("LOW", 0, 501, True)], "rule 8: LOW at 0, 501 sticks out"),
+        ([("LOW", -1, 0, False)], "rule 8: LOW at -1, 0 sticks out"),
+        ([("HIGH", 0, 0, False)], "rule 8: HIGH is 401 mm high, but 400 mm are clear"),
+        ([("LOW", None, 0, False)], "rule 8: LOW on deck top of car 1 lacks x_mm"),
+        ([("LOW", 0, 0, False), ("LOW", 329, 229, False)], "and LOW at 329, 229 are less than 30 mm apart"),
+        ([("LOW", 0, 329, False), ("LOW", 10, 0, True)], "rule 9"),
+        ([("LOW", x, y, False) for x in (0, 400) for y in (0, 400)], "rule 3: car 1 carries 40000 g"),
+    ],
+)
+def test_a_fault_on_a_deck_is_named(rows, fault):
+    assert fault in deck_faults(*rows)
+
+
+def test_without_a_gap_pieces_may_touch_but_not_overlap():
+    assert deck_faults(("LOW", 0, 0, False), ("LOW", 300, 0, False), gap=0) == ""
+    assert "overlap" in deck_faults(("LOW", 0, 0, False), ("LOW", 299, 0, False), gap=0)
+
+
+def test_a_placement_in_a_compartment_is_saved_without_a_position():
+    assert set(worked_example().placements[0].model_dump()) == {"car", "compartment", "piece"}

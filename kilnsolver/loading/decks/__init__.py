@@ -1,0 +1,1 @@
+"""Choosing pieces for open decks, and placing them."""
