@@ -15,7 +15,7 @@ from tempfile import TemporaryDirectory
 from time import perf_counter, sleep
 
 from kilnsolver import Options, Plan, Plant, load_plant, solve
-from kilnsolver.plan.chain import schedule
+from kilnsolver.plant.calendar import next_firings
 from tasks.store.job import Job
 from tests.examples import EXAMPLES
 from tests.harness import Site
@@ -26,7 +26,9 @@ SHORT_SECONDS = 1
 
 def search(plant: Plant, seconds: float, seed: int = 1) -> Options:
     """One firing under the objective whose gap stays open, so that the search runs to its limit."""
-    return Options(firing=schedule(plant)[0].firing, objective="paper", gap=0, time_limit=seconds, seed=seed)
+    return Options(
+        firing=next_firings(plant)[0].firing, objective="paper", gap=0, time_limit=seconds, seed=seed
+    )
 
 
 def timed(work: Callable[[], object]) -> float:
@@ -51,7 +53,7 @@ def overtaking(site: Site, plant: Plant, runs: int) -> list[float]:
     """The seconds that each on-demand job waits for its first step, behind a night of eight islands."""
     options = search(plant, 600).model_copy(update={"islands": 8})
     night = Job(id="nightly-2027-03-01", name="", language="en", night=date(2027, 3, 1))
-    night.accept(schedule(plant)[:1], options)
+    night.accept(next_firings(plant)[:1], options)
     site.client.app.store.create(night, {"plant": plant, "options": options})
     waits = []
     for run in range(runs):

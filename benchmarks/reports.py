@@ -17,7 +17,7 @@ from xlsxwriter import Workbook
 from benchmarks.cases import print_header, print_row
 from benchmarks.synthetic import make_plant
 from kilnsolver import Options, Plant, load_plant, solve
-from kilnsolver.plan.chain import schedule
+from kilnsolver.plant.calendar import next_firings
 from kilnsolver.report import render
 from tests.examples import example
 
@@ -50,7 +50,7 @@ def bare_workbooks(files: dict[str, bytes]) -> Callable[[], None]:
 
 def measure(plant: Plant) -> list[str]:
     """One firing's page and workbook, with the baseline, the reasons and the view across firings."""
-    plans = solve(plant, Options(firing=schedule(plant)[0].firing))[:1]
+    plans = solve(plant, Options(firing=next_firings(plant)[0].firing))[:1]
     files = render(plant, plans)
     # A copy has none of the plant's cached tables, as in the process that publishes a job.
     ours, peer = seconds(lambda: render(plant.replace(), plans)), seconds(bare_workbooks(files))

@@ -6,8 +6,9 @@ from difflib import get_close_matches
 from kilnsolver.errors import InputError
 from kilnsolver.firing.problem.build import locked_placements
 from kilnsolver.options import Options
-from kilnsolver.plan.chain import firing_of, schedule
+from kilnsolver.plan.chain import firing_of
 from kilnsolver.plan.replanning import lock_obstacles, order_obstacles
+from kilnsolver.plant.calendar import next_firings
 from kilnsolver.plant.model import Firing, Plant
 
 
@@ -44,7 +45,7 @@ def _chosen(plant: Plant, options: Options) -> list[Firing]:
                 )
             firing = namesakes[0]
         return [firing]
-    firings = schedule(plant, options.date)
+    firings = next_firings(plant, options.date)
     if options.firing is None:
         return firings
     if faults := list(_unknown("firing", [options.firing], {firing.firing for firing in firings})):

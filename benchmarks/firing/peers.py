@@ -12,7 +12,7 @@ from benchmarks.cases import Run
 from benchmarks.firing.exact_model import ExactModel
 from kilnsolver import Options, load_plant
 from kilnsolver.firing.problem.build import build_problem
-from kilnsolver.plan.chain import schedule
+from kilnsolver.plant.calendar import next_firings
 
 THREADS = 2
 GAP = 0.0001
@@ -25,7 +25,7 @@ def run_peer(solver: str, folder: Path, options: Options, seconds: float) -> Run
     """The peer's clock starts once the plant is read, and its limit once its model is built."""
     plant = load_plant(folder)
     started, trace = perf_counter(), []
-    model = ExactModel(build_problem(plant, schedule(plant)[0], options))
+    model = ExactModel(build_problem(plant, next_firings(plant)[0], options))
     matrix = csr_array((model.value, (model.row, model.column)), (len(model.limit), len(model.gain)))
     bound = PEERS[solver](
         model, matrix, seconds, lambda value: trace.append((perf_counter() - started, value / SCALE))

@@ -1,28 +1,35 @@
-"""Several firings: which are planned, in what order, and what each leaves for the next."""
+"""Several firings: which one a plan is for, and what each leaves for the next."""
 
 from collections import Counter
-from collections.abc import Mapping
-from datetime import date, datetime, time
+from collections.abc import Mapping, Sequence
+from typing import TypeVar
 
 from kilnsolver.plan.model import Plan
-from kilnsolver.plant.model import Firing, LineKey, Plant
+from kilnsolver.plant.calendar import firings_on
+from kilnsolver.plant.model import Firing, LineKey, Plant, Row
 from kilnsolver.plant.netting import net
 
-
-def schedule(plant: Plant, day: date | None = None) -> list[Firing]:
-    """The plant's firings by start, ties in row order. Without any, one per kiln on `day`, or today."""
-    start = datetime.combine(day or date.today(), time())
-    firings = plant.firings or [Firing(firing=row.kiln, kiln=row.kiln, start=start) for row in plant.kilns]
-    return sorted(firings, key=lambda firing: firing.start)
+R = TypeVar("R", bound=Row)
 
 
 def firing_of(plant: Plant, plan: Plan) -> Firing | None:
     """The firing that has the plan's name and start."""
-    firings = schedule(plant, plan.start.date())
-    if not plant.firings:
-        # Such a plant gives no time of day, so the plan's own stands.
-        firings = [firing.model_copy(update={"start": plan.start}) for firing in firings]
-    return next((f for f in firings if (f.firing, f.start) == (plan.firing, plan.start)), None)
+    return firings_of(plant, [plan])[0]
+
+
+def firings_of(plant: Plant, plans: Sequence[Plan]) -> list[Firing | None]:
+    days = {plan.start.date() for plan in plans}
+    firings = [firing for day in days for firing in firings_on(plant, day)]
+    if plant.firings or plant.calendar:
+        named = {(firing.firing, firing.start): firing for firing in firings}
+        return [named.get((plan.firing, plan.start)) for plan in plans]
+    # Such a plant gives no time of day, so the plan's own stands.
+    daily = {(firing.firing, firing.start.date()): firing for firing in firings}
+    found = (daily.get((plan.firing, plan.start.date())) for plan in plans)
+    return [
+        firing and firing.model_copy(update={"start": plan.start})
+        for firing, plan in zip(found, plans, strict=True)
+    ]
 
 
 def units_per_item(delivered: Mapping[LineKey, int]) -> Counter[str]:
@@ -48,19 +55,25 @@ def stock_after(plant: Plant, loaded: Mapping[str, int], delivered: Mapping[Line
 def after(plant: Plant, plan: Plan) -> Plant:
     """The plant as a feasible plan leaves it. Completed order lines stay, with quantity 0."""
     loaded, delivered = plan.loaded, plan.delivered
-    stock = stock_after(plant, loaded, delivered)
+    pending = {code: plant.piece_by_code[code].pending - count for code, count in loaded.items()}
+    owed = {key: line.quantity - delivered[key] for key, line in plant.lines.items() if key in delivered}
+    return with_counts(plant, pending, stock_after(plant, loaded, delivered), owed)
+
+
+def with_counts(
+    plant: Plant, pending: Mapping[str, int], stock: Mapping[str, int], owed: Mapping[LineKey, int]
+) -> Plant:
+    """The plant with other counts. Those that are not given stay."""
     pieces = (
-        row.model_copy(update={"pending": row.pending - loaded[row.piece], "stock": stock[row.piece]})
-        if row.piece in loaded or stock[row.piece] != row.stock
+        _with(row, pending=pending.get(row.piece, row.pending), stock=stock.get(row.piece, row.stock))
+        if row.piece in pending or row.piece in stock
         else row
         for row in plant.pieces
     )
-    assemblies = (
-        row.model_copy(update={"stock": stock[row.item]}) if stock[row.item] != row.stock else row
-        for row in plant.assemblies
-    )
-    orders = (
-        line.model_copy(update={"quantity": line.quantity - delivered[key]}) if key in delivered else line
-        for key, line in plant.lines.items()
-    )
+    assemblies = (_with(row, stock=stock.get(row.item, row.stock)) for row in plant.assemblies)
+    orders = (_with(line, quantity=owed[key]) if key in owed else line for key, line in plant.lines.items())
     return plant.replace(pieces=tuple(pieces), assemblies=tuple(assemblies), orders=tuple(orders))
+
+
+def _with(row: R, **counts: int) -> R:
+    return row if counts.items() <= vars(row).items() else row.model_copy(update=counts)

@@ -1,7 +1,7 @@
 """The plain checker. It reads only the plant's tables, and shares no code with the search."""
 
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from math import isclose
 from typing import NamedTuple
 
@@ -30,12 +30,14 @@ def broken_rules(plant: Plant, firing: Firing, plan: Plan) -> list[str]:
         *faults,
         *_deliveries(plant, firing, plan),
         *_restrictions(plant, plan),
-        *_figures(plant, firing, plan),
+        *wrong_figures(plant, firing, plan),
     ]
 
 
-def broken_load(plant: Plant, firing: Firing, placements: Sequence[Placement]) -> list[str]:
-    """Where these placements break rules 1 to 9."""
+def broken_load(
+    plant: Plant, firing: Firing, placements: Sequence[Placement], pending: Mapping[str, int] | None = None
+) -> list[str]:
+    """Where these placements break rules 1 to 9. `pending` stands in for the plant's own counts."""
     layout = layout_of(plant, firing.kiln)
     if unknown := list(_unknown_names(plant, firing, layout, placements)):
         return unknown
@@ -43,7 +45,7 @@ def broken_load(plant: Plant, firing: Firing, placements: Sequence[Placement]) -
     return [
         *_compartments(plant, layout, placements),
         *_weights(plant, layout, placements),
-        *_kiln(plant, firing, layout, loaded),
+        *_kiln(plant, firing, layout, loaded, pending),
         *_decks(plant, layout, placements),
     ]
 
@@ -87,14 +89,17 @@ def _weights(plant: Plant, layout: Layout, placements: Sequence[Placement]) -> I
             yield f"rule 3: car {car.number} carries {grams[car.number]} g, over its {car.max_grams} g"
 
 
-def _kiln(plant: Plant, firing: Firing, layout: Layout, loaded: Counter[str]) -> Iterator[str]:
+def _kiln(
+    plant: Plant, firing: Firing, layout: Layout, loaded: Counter[str], pending: Mapping[str, int] | None
+) -> Iterator[str]:
     pieces = [plant.piece_by_code[code] for code in loaded]
     mm3 = sum(piece.mm3 * loaded[piece.piece] for piece in pieces)
     if mm3 > layout.max_mm3:
         yield f"rule 4: the load takes {mm3} mm3, over the kiln's {layout.max_mm3} mm3"
     for piece in pieces:
-        if (count := loaded[piece.piece]) > piece.pending:
-            yield f"rule 5: {count} of {piece.piece} are loaded, but {piece.pending} are pending"
+        waiting = piece.pending if pending is None else pending[piece.piece]
+        if (count := loaded[piece.piece]) > waiting:
+            yield f"rule 5: {count} of {piece.piece} are loaded, but {waiting} are pending"
     colours = {piece.colour for piece in pieces}
     for conflict in plant.colour_conflicts:
         if {conflict.colour_a, conflict.colour_b} <= colours:
@@ -179,7 +184,7 @@ def _restrictions(plant: Plant, plan: Plan) -> Iterator[str]:
             yield f"car {change.car} is locked, but its compartment {change.compartment} changed"
 
 
-def _figures(plant: Plant, firing: Firing, plan: Plan) -> Iterator[str]:
+def wrong_figures(plant: Plant, firing: Firing, plan: Plan) -> Iterator[str]:
     if plan.hours != (hours := hours_of(plant, firing, plan.loaded)):
         yield f"rule 7: the firing lasts {hours} h, but the plan says {plan.hours}"
     weights = plan.weights

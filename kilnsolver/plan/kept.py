@@ -7,8 +7,8 @@ from kilnsolver.errors import KilnError
 from kilnsolver.plan.chain import stock_with, units_per_item
 from kilnsolver.plan.checker import broken_rules
 from kilnsolver.plan.deliveries import top_up
-from kilnsolver.plan.model import Delivery, Plan, Restrictions
-from kilnsolver.plan.score import hours_of, score_of
+from kilnsolver.plan.model import Plan, Restrictions
+from kilnsolver.plan.score import as_deliveries, hours_of, score_of
 from kilnsolver.plant.model import Firing, LineKey, Plant
 from kilnsolver.plant.netting import net
 
@@ -33,7 +33,7 @@ def restate(plant: Plant, firing: Firing, plan: Plan) -> Plan:
     restated = plan.model_copy(
         update={
             "hours": hours_of(plant, firing, loaded),
-            "deliveries": tuple(Delivery(**key._asdict(), quantity=n) for key, n in delivered.items()),
+            "deliveries": as_deliveries(delivered),
             "score": score_of(plant, firing, plan.objective, plan.weights, loaded, delivered),
             "bound": None,
             "gap": None,

@@ -1,12 +1,38 @@
 """What a load is worth, computed from the plant's tables alone."""
 
-from collections.abc import Mapping
+from collections import Counter
+from collections.abc import Iterable, Mapping
 from datetime import date
 
-from kilnsolver.plan.model import Objective, Weights
+from kilnsolver.plan.model import Delivery, Objective, Placement, Plan, Weights
 from kilnsolver.plant.layout import layout_of
 from kilnsolver.plant.model import Firing, LineKey, Plant
 from kilnsolver.plant.netting import TOP_PRIORITY, paper_demand
+
+USUAL_WEIGHTS = Weights(demand=0.9, volume=0.05, weight=0.05)
+
+
+def scored_plan(
+    plant: Plant, firing: Firing, placements: Iterable[Placement], delivered: Mapping[LineKey, int]
+) -> Plan:
+    """One firing of a schedule, with its hours and its score. The plant's counts play no part."""
+    placements = tuple(placements)
+    loaded = Counter(row.piece for row in placements)
+    return Plan(
+        firing=firing.firing,
+        kiln=firing.kiln,
+        start=firing.start,
+        hours=hours_of(plant, firing, loaded),
+        objective="orders",
+        weights=USUAL_WEIGHTS,
+        score=score_of(plant, firing, "orders", USUAL_WEIGHTS, loaded, delivered),
+        placements=placements,
+        deliveries=as_deliveries(delivered),
+    )
+
+
+def as_deliveries(delivered: Mapping[LineKey, int]) -> tuple[Delivery, ...]:
+    return tuple(Delivery(**key._asdict(), quantity=units) for key, units in delivered.items() if units)
 
 
 def score_of(

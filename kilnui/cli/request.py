@@ -144,6 +144,7 @@ def _carry_out(plant: "Plant", paths: list[Path], options: "Options") -> "Plant"
     from kilnsolver.plan import chain
     from kilnsolver.plan.checker import broken_rules
     from kilnsolver.plan.storage import read_plan
+    from kilnsolver.plant.calendar import next_firings
 
     past = {}
     for path in paths:
@@ -154,7 +155,7 @@ def _carry_out(plant: "Plant", paths: list[Path], options: "Options") -> "Plant"
         if firing in past:
             raise InputError(f"{path}: firing {plan.firing} is given twice with --after")
         past[firing] = path, plan
-    rows = {firing.firing: row for row, firing in enumerate(chain.schedule(plant))}
+    rows = {firing.firing: row for row, firing in enumerate(next_firings(plant))}
     for firing in sorted(past, key=lambda firing: (firing.start, rows[firing.firing])):
         path, plan = past[firing]
         if faults := broken_rules(plant, firing, plan):

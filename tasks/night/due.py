@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, NamedTuple
 from config.settings import Settings
 from kilnsolver.errors import InputError
 from kilnsolver.options import Options
-from kilnsolver.plan.chain import schedule
+from kilnsolver.plant.calendar import next_firings
 from kilnsolver.plant.model import Firing, Plant
 
 if TYPE_CHECKING:
@@ -52,8 +52,8 @@ def firings_ahead(
 ) -> list[Firing]:
     """The approved firings and those that start within the horizon, in order. `now` is the plant's time."""
     if plant.firings:
-        return [row for row in schedule(plant) if row in approved or now <= row.start < now + days * DAY]
-    daily = [row for day in range(days) for row in schedule(plant, first_day + day * DAY)]
+        return [row for row in next_firings(plant) if row in approved or now <= row.start < now + days * DAY]
+    daily = [row for day in range(days) for row in next_firings(plant, first_day + day * DAY)]
     return sorted(daily + [row for row in approved if row not in daily], key=lambda row: row.start)
 
 

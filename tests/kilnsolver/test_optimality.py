@@ -7,8 +7,9 @@ from hypothesis import strategies as st
 from kilnsolver import InputError, Options, solve
 from kilnsolver.firing.bound import relaxation
 from kilnsolver.firing.problem.build import build_problem
-from kilnsolver.plan.chain import after, schedule
+from kilnsolver.plan.chain import after
 from kilnsolver.plan.checker import broken_rules
+from kilnsolver.plant.calendar import next_firings
 from tests.exhaustive import optimum
 from tests.strategies import seeded, small_plants
 
@@ -26,7 +27,7 @@ SEARCH = {"generations": 60, "gap": 0, "islands": 2}
 @given(plant=small_plants(), objective=objectives)
 def test_every_plan_of_a_chain_is_feasible_and_optimal(guided, plant, objective):
     options = Options(relaxation=guided, **SEARCH, **objective)
-    for firing, plan in zip(schedule(plant), solve(plant, options), strict=True):
+    for firing, plan in zip(next_firings(plant), solve(plant, options), strict=True):
         assert broken_rules(plant, firing, plan) == []
         assert plan.score == pytest.approx(optimum(plant, firing, options), abs=1e-9)
         assert plan.gap < 1e-6
@@ -36,7 +37,7 @@ def test_every_plan_of_a_chain_is_feasible_and_optimal(guided, plant, objective)
 @seeded
 @given(plant=small_plants(), objective=objectives, iterations=st.sampled_from([0, 1, 3, 101, 205, 10**6]))
 def test_the_bound_is_never_below_the_optimum_however_early_the_solver_stops(plant, objective, iterations):
-    options, firing = Options(**objective), schedule(plant)[0]
+    options, firing = Options(**objective), next_firings(plant)[0]
     problem, best = build_problem(plant, firing, options), optimum(plant, firing, options)
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr("kilnsolver.firing.bound.highs.ITERATIONS", iterations)
@@ -62,7 +63,7 @@ def test_the_bound_and_the_plan_respect_locks_requirements_and_exclusions(plant,
         **SEARCH,
         **objective,
     )
-    best = optimum(plant, schedule(plant)[0], options)
+    best = optimum(plant, next_firings(plant)[0], options)
     if best is None:
         with pytest.raises(InputError, match="cannot require"):
             solve(plant, options)

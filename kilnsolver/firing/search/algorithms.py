@@ -15,7 +15,7 @@ from kilnsolver.evolution.jit import cache_folder
 from kilnsolver.firing.problem.arrays import Slots
 from kilnsolver.firing.search.setup import Setup, prepare
 from kilnsolver.options import AlgorithmName, Options
-from kilnsolver.plan.chain import schedule
+from kilnsolver.plant.calendar import next_firings
 from kilnsolver.plant.model import Plant
 
 _CLASSES = {
@@ -84,6 +84,6 @@ def warm_up(name: AlgorithmName) -> None:
             "pieces": [{"piece": "P", "weight_kg": 1, "pending": 2, **box}],
         }
     )
-    firing = schedule(plant, date.min)[0]
+    firing = next_firings(plant, date.min)[0]
     algorithm_class(name).compile(prepare(plant, firing, Options(algorithm=name, generations=1)))
     (cache_folder("firing") / name).touch()

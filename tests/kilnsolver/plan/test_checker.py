@@ -5,9 +5,10 @@ from datetime import date, timedelta
 import pytest
 
 from kilnsolver import Plan
-from kilnsolver.plan.chain import after, schedule
+from kilnsolver.plan.chain import after
 from kilnsolver.plan.checker import broken_load, broken_rules
 from kilnsolver.plan.model import Placement
+from kilnsolver.plant.calendar import next_firings
 from kilnsolver.plant.model import Kiln, Plant
 from kilnsolver.plant.netting import paper_demand
 from tests.examples import example
@@ -37,7 +38,7 @@ def worked_example(load=LOAD, **changes):
 
 def faults(plan, plant=None):
     plant = plant or example("tiny")
-    return "\n".join(broken_rules(plant, schedule(plant)[0], plan))
+    return "\n".join(broken_rules(plant, next_firings(plant)[0], plan))
 
 
 def test_the_worked_example_passes():

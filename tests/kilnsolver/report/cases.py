@@ -5,11 +5,12 @@ from collections import Counter
 from hypothesis import strategies as st
 
 from kilnsolver import Options, Plan
-from kilnsolver.plan.chain import after, schedule
+from kilnsolver.plan.chain import after
 from kilnsolver.plan.checker import broken_rules
 from kilnsolver.plan.deliveries import top_up
 from kilnsolver.plan.model import Placement, Restrictions
 from kilnsolver.plan.score import hours_of, score_of
+from kilnsolver.plant.calendar import next_firings
 from kilnsolver.plant.layout import layout_of
 from kilnsolver.report.findings.baseline import earliest_due_date
 from tests.strategies import small_plants
@@ -19,7 +20,7 @@ TINY_BEST = [(1, "A", "BOWL"), (1, "B", "TANK"), (1, "C", "LID"), (2, "A", "BOWL
 
 def plan_of(plant, load, firing=None, objective="orders", **fields):
     """The plan that loads (car, compartment, piece) and delivers what it can."""
-    firing = firing or schedule(plant)[0]
+    firing = firing or next_firings(plant)[0]
     loaded = Counter(piece for _, _, piece in load)
     delivered = top_up(plant, firing.start.date(), loaded, {})
     weights = Options(objective=objective).shares
@@ -40,7 +41,7 @@ def plan_of(plant, load, firing=None, objective="orders", **fields):
 def by_due_date(plant):
     """A plan for each of the plant's firings."""
     plans = []
-    for firing in schedule(plant):
+    for firing in next_firings(plant):
         plans.append(earliest_due_date(plant, firing, plan_of(plant, [], firing)))
         plant = after(plant, plans[-1])
     return plans
@@ -57,7 +58,7 @@ def planned_plants(draw):
     """A small plant and any feasible plan for each firing, with cars locked and pieces excluded."""
     first = plant = draw(small_plants())
     codes, plans = list(plant.piece_by_code), []
-    for firing in schedule(plant):
+    for firing in next_firings(plant):
         fields = {
             "objective": draw(st.sampled_from(["orders", "paper"])),
             "restrictions": Restrictions(

@@ -9,14 +9,14 @@ from kilnsolver.evolution import jit
 from kilnsolver.firing.search.epochs import Epoch, Progress, next_epoch, stop_reason
 from kilnsolver.firing.search.island import Island, StaleState, advance
 from kilnsolver.firing.search.setup import Setup, prepare
-from kilnsolver.plan.chain import schedule
+from kilnsolver.plant.calendar import next_firings
 
 
 @pytest.fixture(scope="module", params=[True, False], ids=["guided", "unguided"])
 def setup(request):
     plant = make_plant("tight")
     options = Options(weights=(1, 1, 1), generations=12, gap=0, relaxation=request.param)
-    return prepare(plant, schedule(plant)[0], options)
+    return prepare(plant, next_firings(plant)[0], options)
 
 
 def test_a_saved_island_carries_on_exactly_as_an_unbroken_one(setup):

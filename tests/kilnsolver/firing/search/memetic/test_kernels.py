@@ -21,10 +21,11 @@ from kilnsolver.firing.search.memetic.loader import Loader
 from kilnsolver.firing.search.memetic.recipes import Recipes
 from kilnsolver.firing.search.memetic.regret import regrets
 from kilnsolver.firing.search.memetic.schedules import repacking, reselection, worth_of
-from kilnsolver.plan.chain import schedule, stock_with, units_per_item
+from kilnsolver.plan.chain import stock_with, units_per_item
 from kilnsolver.plan.checker import broken_load
 from kilnsolver.plan.model import Placement
 from kilnsolver.plan.score import score_of
+from kilnsolver.plant.calendar import next_firings
 from kilnsolver.plant.layout import layout_of
 from kilnsolver.plant.netting import net
 from tests.strategies import seeded, small_plants
@@ -36,7 +37,7 @@ class Bench:
     """A loader on a plant's first firing, with an empty kiln, a random recipe and random prices."""
 
     def __init__(self, plant, objective="orders", seed=0):
-        self.plant, self.firing = plant, schedule(plant)[0]
+        self.plant, self.firing = plant, next_firings(plant)[0]
         self.options = Options(objective=objective, weights=(1, 1, 1))
         self.problem = build_problem(plant, self.firing, self.options)
         self.loader, self.rng = Loader(self.problem), np.random.default_rng(seed)

@@ -6,7 +6,7 @@ from kilnsolver.firing.problem.build import build_problem
 from kilnsolver.firing.search.algorithms import Elite
 from kilnsolver.firing.search.memetic.population import Population
 from kilnsolver.firing.search.memetic.tactics import Tactic, choose_tactic, record_outcome
-from kilnsolver.plan.chain import schedule
+from kilnsolver.plant.calendar import next_firings
 from tests.examples import example
 
 
@@ -17,7 +17,7 @@ def load(slots, merit):
 @pytest.fixture
 def population():
     plant = example("tiny")
-    population = Population(build_problem(plant, schedule(plant)[0], Options()), 2, {})
+    population = Population(build_problem(plant, next_firings(plant)[0], Options()), 2, {})
     population.admit(load([3, 3, -1, 3, -1, -1], 0.2))
     population.admit(load([0, 1, 2, 0, 1, 2], 0.9))
     return population
