@@ -37,7 +37,7 @@ class Run(NamedTuple):
 
 def run_ours(folder: Path, options: dict[str, Any]) -> tuple[list[Run], float]:
     """Firing F1 once per seed, with reading inside the time limit. Also returns the peak memory in MB."""
-    from kilnsolver.firing.search.algorithms import warm_up
+    from kilnsolver.course.kinds import warm_up
 
     warm_up("memetic")
     gc.freeze()

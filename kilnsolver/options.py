@@ -6,11 +6,15 @@ from typing import Annotated, Any, ClassVar, Literal, Self
 from pydantic import BaseModel, ConfigDict, Field, NaiveDatetime, ValidationError, field_validator
 
 from kilnsolver.errors import InputError
+from kilnsolver.evolution.rules import Rules
 from kilnsolver.parameters import MemeticParameters, PaperParameters
 from kilnsolver.plan.model import Objective, Plan, Share, Weights
 from kilnsolver.plan.schedule import Schedule
+from kilnsolver.plant.model import LineKey
 
 AlgorithmName = Literal["memetic", "paper-memetic", "paper-genetic"]
+Kernels = Literal[AlgorithmName, "schedule"]
+"""The compiled code that a search needs."""
 
 DEFAULT_TIME_LIMIT = 10.0
 DEFAULT_SCHEDULE_TIME_LIMIT = 30.0
@@ -46,11 +50,17 @@ class SearchOptions(BaseModel):
             return self.usual_seconds
         return self.time_limit
 
+    def rules(self, minimise: bool = False, finishing_seconds: float = 0.0) -> Rules:
+        shared = self.model_dump(include={"islands", "seed", "migration", "gap", "generations"})
+        return Rules(**shared, seconds=self.seconds, minimise=minimise, finishing_seconds=finishing_seconds)
+
 
 class ScheduleOptions(SearchOptions):
     """The options of `schedule`, the function and the command."""
 
     usual_seconds = DEFAULT_SCHEDULE_TIME_LIMIT
+    algorithm: ClassVar[str] = "memetic"
+    kernels: ClassVar[Kernels] = "schedule"
 
     date: datetime.date = Field(default_factory=datetime.date.today)
     """The first day on which to fire or cast."""
@@ -61,6 +71,8 @@ class ScheduleOptions(SearchOptions):
     crossover: bool = True
     previous: Schedule | None = None
     """Start from this schedule, and change it only where that pays."""
+    firm: tuple[LineKey, ...] = ()
+    """Order lines that must be on time, whatever that costs the others. For promises, and not public."""
 
 
 class Options(SearchOptions):
@@ -106,6 +118,10 @@ class Options(SearchOptions):
         if weights is not None and not 1e-12 < sum(weights) < 1e12:
             raise ValueError("the weights must add up to more than 0 and less than 10^12")
         return weights
+
+    @property
+    def kernels(self) -> Kernels:
+        return self.algorithm
 
     @property
     def shares(self) -> Weights:

@@ -1,30 +1,24 @@
-"""Planning in this process: the pipeline's steps, with threads for workers."""
+"""`solve` and `schedule`: a job in this process, with threads for workers."""
 
-import os
-from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor
+from collections.abc import Callable, Sequence
 from threading import Event
-from time import perf_counter
+from typing import Any
 
-from kilnsolver.firing.search.algorithms import warm_up
-from kilnsolver.firing.search.epochs import Epoch, Progress, close_enough, neighbour, next_epoch, stop_reason
-from kilnsolver.firing.search.island import Island, advance
-from kilnsolver.firing.search.result import make_plan
-from kilnsolver.firing.search.setup import Setup, prepare
-from kilnsolver.options import Options
-from kilnsolver.plan.chain import after
+from kilnsolver.course.request import documents_of, firings_for
+from kilnsolver.course.state import Course
+from kilnsolver.course.threads import Threads
+from kilnsolver.evolution.standing import Progress
+from kilnsolver.options import Options, ScheduleOptions
 from kilnsolver.plan.model import Plan
+from kilnsolver.plan.schedule import Schedule
 from kilnsolver.plant.model import Firing, Plant
-from kilnsolver.request import firings_to_plan
-
-Listener = Callable[[Firing, Progress], None]
 
 
 def solve(
     plant: Plant,
     options: Options | None = None,
     *,
-    on_progress: Listener | None = None,
+    on_progress: Callable[[Firing, Progress], None] | None = None,
     stop: Event | None = None,
     spent: float = 0.0,
 ) -> list[Plan]:
@@ -33,52 +27,46 @@ def solve(
     `on_progress` hears of each epoch. Setting `stop` ends the current firing with its best plan so
     far and skips the rest. `spent` is the part of the first firing's time limit that is already used.
     """
-    options, stop = options or Options(), stop or Event()
-    firings = firings_to_plan(plant, options)
-    warm_up(options.algorithm)
-    plans: list[Plan] = []
-    for firing in firings:
-        started = perf_counter() - (0.0 if plans else spent)
-        plant = after(plant, plans[-1]) if plans else plant
-        plans.append(_plan_firing(plant, firing, options, started, on_progress, stop))
-        if stop.is_set():
-            break
-    return plans
+
+    def on_epoch(course: Course) -> None:
+        if on_progress and course.firing and course.progress:
+            on_progress(course.firing, course.progress)
+
+    return run_here(plant, options or Options(), on_epoch, stop, spent)
 
 
-def _plan_firing(
-    plant: Plant, firing: Firing, options: Options, started: float, on_progress: Listener | None, stop: Event
-) -> Plan:
-    setup = prepare(plant, firing, options, perf_counter() - started)
-    progress = Progress(bound=setup.bound, seconds=perf_counter() - started)
-    lanes = min(options.islands, _cores())
-    islands: list[Island] = []
-    with ThreadPoolExecutor(lanes, "island") as threads:
-        while not (reason := "interrupt" if islands and stop.is_set() else stop_reason(options, progress)):
-            islands = _run_epoch(threads, setup, islands, next_epoch(options, progress, lanes), stop)
-            progress = progress.after(islands, perf_counter() - started - progress.seconds)
-            if on_progress:
-                on_progress(firing, progress)
-    return make_plan(plant, firing, setup, islands, progress, reason)
+def schedule(
+    plant: Plant,
+    options: ScheduleOptions | None = None,
+    *,
+    kept: Sequence[Plan] = (),
+    on_progress: Callable[[Progress], None] | None = None,
+    stop: Event | None = None,
+    spent: float = 0.0,
+) -> Schedule:
+    """Plan all firings of the horizon and the casting for them, so that order lines complete on time.
+
+    The loads of the `kept` plans stay as they are. `on_progress` hears of each epoch. Setting `stop` ends
+    the search with its best schedule so far. `spent` is the part of the time limit that is already used.
+    """
+
+    def on_epoch(course: Course) -> None:
+        if on_progress and course.progress:
+            on_progress(course.progress)
+
+    return run_here(plant, options or ScheduleOptions(), on_epoch, stop, spent, kept)[0]
 
 
-def _run_epoch(
-    threads: ThreadPoolExecutor, setup: Setup, islands: list[Island], epoch: Epoch, stop: Event
-) -> list[Island]:
-    options, arrived = setup.options, Event()
-
-    def run(index: int) -> Island:
-        own, immigrant = (
-            (islands[index], islands[neighbour(index, len(islands))].elite) if islands else (None, None)
-        )
-        island = advance(setup, index, own, immigrant, epoch, lambda: stop.is_set() or arrived.is_set())
-        # Without a clock the seed decides the plan, so one island must not cut another short.
-        if options.seconds is not None and close_enough(options, island.elite.score, setup.bound):
-            arrived.set()
-        return island
-
-    return list(threads.map(run, range(options.islands)))
-
-
-def _cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+def run_here(
+    plant: Plant,
+    options: Options | ScheduleOptions,
+    on_epoch: Callable[[Course], None],
+    stop: Event | None,
+    spent: float,
+    kept: Sequence[Plan] = (),
+) -> list[Any]:
+    """A job of either kind. Returns its plans, or its one schedule."""
+    course, firings = Course(reading_seconds=spent), firings_for(plant, options, kept)
+    course.accept(firings, options, kept)
+    documents = documents_of(plant, options, firings, kept)
+    return Threads(course, documents, stop or Event()).run(on_epoch)

@@ -11,13 +11,14 @@ from typing import Self
 
 from config.settings import Language, Settings
 from kilnsolver.errors import InputError
-from kilnsolver.firing.search.epochs import Progress
-from kilnsolver.options import Options
+from kilnsolver.evolution.standing import Progress
+from kilnsolver.options import Options, ScheduleOptions
 from kilnsolver.plan.model import Plan
-from kilnsolver.plan.storage import read_plan
+from kilnsolver.plan.schedule import Schedule
+from kilnsolver.plan.storage import read_plan, read_schedule
 from kilnsolver.plant.model import Plant
 from tasks.engine.app import App
-from tasks.status import NO_WORKER, Status, status_of
+from tasks.status import NO_WORKER, SUBFOLDER, Status, status_of
 from tasks.store.approvals import Approvals
 from tasks.store.archive import Archive
 from tasks.store.job import ID_PATTERN, MAX_WARNINGS, Job
@@ -49,16 +50,20 @@ class Client:
     def submit(
         self,
         plant: Plant,
-        options: Options,
+        options: Options | ScheduleOptions,
         name: str = "",
         *,
         language: Language | None = None,
         spent: float = 0.0,
         warnings: Sequence[str] = (),
         publish: bool = True,
+        kept: Sequence[Plan] = (),
     ) -> str:
-        """Queue a job on the plant as it is now, and return its id. `spent` is the time taken to read it."""
-        from kilnsolver.request import firings_to_plan
+        """Queue a job on the plant as it is now, and return its id. The options' type chooses its kind.
+
+        `spent` is the time taken to read the plant. The loads of the `kept` plans stay as they are.
+        """
+        from kilnsolver.course.request import documents_of, firings_for
 
         today = datetime.now(self.settings.zone).date()
         options = options.model_copy(update={"date": options.date or today})
@@ -70,10 +75,11 @@ class Client:
             warnings=tuple(warnings[:MAX_WARNINGS]),
             reading_seconds=spent,
         )
-        job.accept(firings_to_plan(plant, options), options)
+        firings = firings_for(plant, options, kept)
+        job.accept(firings, options, kept)
         self.ping()
         with self.talking():
-            self._store.create(job, {"plant": plant, "options": options})
+            self._store.create(job, documents_of(plant, options, firings, kept))
         self.app.dispatch(job)
         return job.id
 
@@ -87,7 +93,7 @@ class Client:
             raise
 
     def progress(self, job_id: str) -> Progress | None:
-        """The current firing's search, with its history."""
+        """The current search, with its history."""
         return self._job(job_id).progress
 
     def jobs(self, limit: int = 50) -> list[Status]:
@@ -114,7 +120,7 @@ class Client:
         return status
 
     def cancel(self, job_id: str) -> Status:
-        """Ask a job to stop. It ends soon after, with the best plan so far."""
+        """Ask a job to stop. It ends soon after, with the best result so far."""
         before = self._job(job_id)
         with self.talking():
             job = self._store.update(job_id, Job.cancel)
@@ -141,23 +147,41 @@ class Client:
         """The plans that are finished so far, in order."""
         return self._plans(job_id, list(range(len(self.status(job_id).plans))))
 
+    def schedule(self, job_id: str) -> Schedule:
+        status = self.status(job_id)
+        if status.schedule is None:
+            cause = f"it is {status.state}" if status.kind == "schedule" else "it plans firing by firing"
+            raise InputError(f"job {job_id} has no schedule: {cause}")
+        try:
+            with self.talking():
+                return self._store.document(job_id, "schedule", Schedule)
+        except (ServerError, UnknownJob):
+            if status.folder is None:
+                raise
+            return read_schedule(status.folder / SUBFOLDER if status.night else status.folder)
+
     def plant(self, job_id: str) -> Plant:
         """As it was when the job was submitted."""
         with self.talking():
             return self._store.plant(self._job(job_id).id)
 
-    def options(self, job_id: str) -> Options:
+    def options(self, job_id: str) -> Options | ScheduleOptions:
         with self.talking():
-            return self._store.document(self._job(job_id).id, "options", Options)
+            if self._job(job_id).kind == "schedule":
+                return self._store.document(job_id, "options", ScheduleOptions)
+            return self._store.document(job_id, "options", Options)
 
     def files(self, job_id: str) -> dict[str, bytes]:
         """Every output file by name: the published ones, or else made now from the plans so far."""
-        from kilnsolver.report import render
+        from tasks.rendering import files_of
 
         if self.folder(job_id):
             return self.archive.files(job_id)
-        plans = self.plans(job_id)
-        return render(self.plant(job_id), plans, self._job(job_id).language) if plans else {}
+        job = self._job(job_id)
+        if not job.results:
+            return {}
+        made = self.schedule(job_id) if job.schedule else self._plans(job_id, list(range(len(job.results))))
+        return files_of(job, self.plant(job_id), made, self.settings.zone)
 
     def folder(self, job_id: str) -> Path | None:
         """Where the job is published, if it is, and on this machine."""
@@ -226,11 +250,11 @@ class Client:
 
     def _positions(self, job_id: str, firing: str | None) -> list[int]:
         status = self.status(job_id)
-        if not status.plans:
+        plans = list(enumerate(status.plans + status.later))
+        if not plans:
             raise InputError(f"job {job_id} has no plan: it is {status.state}")
-        plans = list(enumerate(status.plans))
         if firing is None:
-            return [position for position, _ in plans]
+            return list(range(len(status.plans)))
         found = [i for i, plan in plans if plan.stem == firing] or [
             i for i, plan in plans if plan.firing == firing
         ]
@@ -242,6 +266,9 @@ class Client:
 
     def _plans(self, job_id: str, positions: list[int]) -> list[Plan]:
         status = self.status(job_id)
+        if status.schedule:
+            plans = self.schedule(job_id).plans
+            return [plans[position] for position in positions]
         try:
             with self.talking():
                 return [self._store.document(job_id, f"plan:{position}", Plan) for position in positions]

@@ -18,12 +18,12 @@ from celery import Task, shared_task
 from kombu.exceptions import OperationalError
 from redis import RedisError
 
+from kilnsolver.course.kinds import warm_up
 from kilnsolver.errors import InputError, KilnError
 from kilnsolver.experiment.run import Checkpoint, run_slice
 from kilnsolver.firing.search.setup import Setup
 from tasks.client import Client, ServerError
 from tasks.engine.app import EXPERIMENTS
-from tasks.engine.pipeline import warm_up
 from tasks.engine.step import MAX_ATTEMPTS
 
 log = logging.getLogger(__name__)

@@ -6,12 +6,16 @@ from pathlib import Path
 from typing import cast
 
 from config.settings import Language
-from kilnsolver.plan.model import Plan, Record
-from kilnsolver.plan.storage import file_stems
+from kilnsolver.course.state import KindName
+from kilnsolver.plan.model import Plan
+from kilnsolver.plan.storage import file_stems, schedule_stems
+from kilnsolver.records import Record
 from tasks.store.job import Job, State
 from tasks.store.roster import Member
-from tasks.store.summary import Summary, share_of
+from tasks.store.summary import ScheduleSummary, Summary
 
+SUBFOLDER = "schedule"
+"""Of a night's folder: it holds the whole schedule."""
 NO_WORKER = "no worker is alive: start one with `kilnsolver up` or `kilnsolver worker`"
 NO_SCHEDULER = "no scheduler is alive: start one with `kilnsolver up` or `kilnsolver scheduler`"
 
@@ -24,6 +28,7 @@ class Planned(Summary):
 
 class Status(Record):
     id: str
+    kind: KindName
     state: State
     name: str
     language: Language
@@ -33,17 +38,21 @@ class Status(Record):
     ended: datetime | None
 
     progress: float
-    """From 0 to 1, if every firing runs to its limit."""
+    """From 0 to 1, if every search runs to its limit."""
     firings: int
     firing: str | None
-    """The firing that is being planned. The five figures below are its own, or else the last plan's."""
+    """The firing that is being planned. The five figures below are its own, or else the last result's."""
     score: float | None
+    """Of a schedule, its cost."""
     bound: float | None
     gap: float | None
     seconds: float | None
     generations: int | None
 
     plans: tuple[Planned, ...]
+    later: tuple[Planned, ...]
+    """The other firings of a night's schedule. Their stems start with its subfolder."""
+    schedule: ScheduleSummary | None
     folder: Path | None
     """Where the plans are published, if that is on this machine."""
     workers: int
@@ -59,26 +68,30 @@ def status_of(
     job: Job, alive: list[Member], approved_jobs: Sequence[str | None], folder: Path | None
 ) -> Status:
     """`approved_jobs` names, for each of the job's firings, the job whose plan is approved."""
-    # Stems depend on nothing but the firing's name and start.
-    stems = file_stems(cast(Sequence[Plan], job.results))
     plans = tuple(
         Planned(**dict(result), stem=stem, approved=by == job.id or bool(by and position in job.kept))
-        for position, (result, stem, by) in enumerate(zip(job.results, stems, approved_jobs, strict=False))
+        for position, (result, stem, by) in enumerate(
+            zip(job.results, _stems(job), approved_jobs, strict=False)
+        )
     )
-    search, last = job.progress, plans[-1] if plans and not job.firing else None
+    search, last = job.progress, job.schedule or (plans[-1] if plans and not job.firing else None)
     figures = search or last
+    score = last.cost if isinstance(last, ScheduleSummary) else last.score if last else None
     return Status(
         **job.model_dump(include={"id", "state", "name", "night", "submitted", "started", "ended"}),
+        kind=job.kind,
         language=job.language,
-        progress=_share_done(job),
+        progress=1.0 if job.state == "done" else job.share_done,
         firings=len(job.firings),
         firing=job.firing.firing if job.firing else None,
-        score=search.best if search else last.score if last else None,
+        score=search.best if search else score,
         bound=figures.bound if figures else None,
         gap=figures.gap if figures else None,
         seconds=figures.seconds if figures else None,
         generations=search.generations if search else None,
-        plans=plans,
+        plans=plans[: job.near],
+        later=plans[job.near :],
+        schedule=job.schedule,
         folder=folder,
         workers=sum(member.processes for member in alive if member.role == "worker"),
         note=_note(job, alive),
@@ -88,11 +101,16 @@ def status_of(
     )
 
 
-def _share_done(job: Job) -> float:
-    if job.state == "done":
-        return 1.0
-    current = share_of(job.progress, job.time_limit, job.generations) if job.progress else 0.0
-    return (len(job.results) + current) / max(1, len(job.firings))
+def _stems(job: Job) -> list[str]:
+    # Stems depend on nothing but the firing's name and start.
+    plans = cast(Sequence[Plan], job.results)
+    if job.kind == "plans":
+        return file_stems(plans)
+    if job.near_until is None:
+        return schedule_stems(plans)
+    return file_stems(plans[: job.near]) + [
+        f"{SUBFOLDER}/{stem}" for stem in schedule_stems(plans)[job.near :]
+    ]
 
 
 def _note(job: Job, alive: list[Member]) -> str | None:
@@ -103,4 +121,4 @@ def _note(job: Job, alive: list[Member]) -> str | None:
         return None if "scheduler" in roles else NO_SCHEDULER
     if "worker" not in roles:
         return NO_WORKER
-    return "cancelling: the best plan so far is being kept" if job.cancelling else None
+    return "cancelling: the best result so far is being kept" if job.cancelling else None

@@ -5,17 +5,17 @@ import sys
 from collections.abc import Sequence
 
 import kilnsolver.report.findings.totals  # noqa: F401  The reducer needs it, so it is imported before the fork.
+import tasks.engine.pipeline  # Registers its tasks.
 import tasks.experiments  # noqa: F401  Registers its task.
 from config.settings import Settings
-from kilnsolver.firing.search.algorithms import is_compiled
-from kilnsolver.options import AlgorithmName
+from kilnsolver.course.kinds import is_compiled, warm_up
+from kilnsolver.options import Kernels
 from tasks.engine.app import WORKER_QUEUES, App
-from tasks.engine.pipeline import warm_up
 from workers import COMPILING
 from workers.node import run_node
 
 
-def run_worker(settings: Settings, algorithms: Sequence[AlgorithmName] = ("memetic",)) -> int:
+def run_worker(settings: Settings, algorithms: Sequence[Kernels] = ("memetic",)) -> int:
     """`algorithms` are loaded before the fork. A process loads any other when it first meets it."""
     if not all(map(is_compiled, algorithms)):
         print(COMPILING, file=sys.stderr, flush=True)

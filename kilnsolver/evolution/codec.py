@@ -12,8 +12,8 @@ from kilnsolver.errors import KilnError
 
 Arrays = dict[str, NDArray[Any]]
 
-# Raise this when a saved setup or island would mean something else. Such a firing is then started again.
-WORK_FORMAT = 1
+# Raise this when a saved setup or island would mean something else. Such a search is then started again.
+WORK_FORMAT = 2
 
 
 class StaleState(KilnError):

@@ -9,8 +9,8 @@ import numpy as np
 from pydantic import BaseModel
 
 from kilnsolver.evolution.codec import Arrays, pack, unpack
-from kilnsolver.firing.search.algorithms import Algorithm, algorithm_class
-from kilnsolver.firing.search.epochs import ROUNDING, close_enough
+from kilnsolver.evolution.rules import ROUNDING
+from kilnsolver.firing.search.algorithms import FiringAlgorithm, algorithm_class
 from kilnsolver.firing.search.paper.evolution import Evolution
 from kilnsolver.firing.search.setup import Setup
 
@@ -73,7 +73,7 @@ def run_slice(setup: Setup, checkpoint: Checkpoint, seconds: float = SLICE_SECON
             return Checkpoint(run, {} if run.finished else algorithm.state())
 
 
-def _step(setup: Setup, algorithm: Algorithm, run: Run) -> None:
+def _step(setup: Setup, algorithm: FiringAlgorithm, run: Run) -> None:
     options = setup.options
     # The algorithm is no part of the seed, so the paper's two start from the same population.
     rng = np.random.default_rng(
@@ -86,7 +86,7 @@ def _step(setup: Setup, algorithm: Algorithm, run: Run) -> None:
         if not full:
             return
     else:
-        run.seconds += _timed(algorithm.evolve, rng)[1]
+        run.seconds += _timed(lambda rng: algorithm.evolve(rng, 0.0), rng)[1]
         run.generations += 1
 
     score = algorithm.best().score
@@ -95,7 +95,7 @@ def _step(setup: Setup, algorithm: Algorithm, run: Run) -> None:
     run.finished = (
         run.generations == options.generations
         or (options.seconds is not None and run.seconds >= options.seconds)
-        or close_enough(options, score, run.bound)
+        or options.rules().close_enough(score, run.bound)
     )
 
 

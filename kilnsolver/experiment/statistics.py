@@ -7,8 +7,8 @@ import numpy as np
 from scipy import stats
 
 from kilnsolver.evolution.arrays import Floats
+from kilnsolver.evolution.rules import ROUNDING
 from kilnsolver.experiment.run import Point, Run
-from kilnsolver.firing.search.epochs import ROUNDING
 from kilnsolver.plan.score import gap_of
 
 LEVEL = 0.05

@@ -1,9 +1,12 @@
 """What a schedule costs: the weighted lateness of its order lines."""
 
 from collections.abc import Mapping
-from datetime import date
+from datetime import date, timedelta
+from typing import Self
 
+from kilnsolver.plan.schedule import Baseline, Schedule
 from kilnsolver.plant.model import LineKey, OrderLine, Plant
+from kilnsolver.records import Record
 
 LINE_POINTS = 10
 """What a line weighs apart from its pieces, so that small customers count too."""
@@ -43,3 +46,33 @@ def cost_of(plant: Plant, completes: Mapping[LineKey, date | None], last_ready: 
 
 def gap_above(cost: float, bound: float) -> float:
     return (cost - bound) / cost if cost else 0.0
+
+
+class Punctuality(Record):
+    """How late the open order lines are, in a few figures."""
+
+    lines: int
+    late: int
+    unfinished: int
+    """Those of the late lines that do not complete within the schedule."""
+    days_late: int
+    """Summed over the lines."""
+    worst: int
+    """The days by which the latest line is late."""
+    cost: int
+
+    @classmethod
+    def of(cls, outcome: Schedule | Baseline, schedule: Schedule) -> Self:
+        """`outcome` is the schedule itself, or its baseline."""
+        ends = ((plan.start + timedelta(hours=plan.hours or 0)).date() for plan in schedule.plans)
+        last_ready = max([schedule.date, *ends])
+        days = {line: days_late(line.due, line.completes, last_ready) for line in outcome.lines}
+        late = [line for line, count in days.items() if count]
+        return cls(
+            lines=len(days),
+            late=len(late),
+            unfinished=sum(line.completes is None for line in late),
+            days_late=sum(days.values()),
+            worst=max(days.values(), default=0),
+            cost=outcome.cost,
+        )

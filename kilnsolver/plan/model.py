@@ -4,17 +4,13 @@ from collections import Counter
 from datetime import date
 from typing import Annotated, Any, Literal
 
-from pydantic import BaseModel, ConfigDict, Field, NaiveDatetime
+from pydantic import Field, NaiveDatetime
 
 from kilnsolver.plant.model import LineKey
+from kilnsolver.records import Record, Search
 
 Objective = Literal["orders", "paper"]
-StopReason = Literal["gap", "time", "generations", "interrupt"]
 Share = Annotated[float, Field(ge=0)]
-
-
-class Record(BaseModel):
-    model_config = ConfigDict(frozen=True, allow_inf_nan=False)
 
 
 class Weights(Record):
@@ -51,28 +47,6 @@ class Delivery(Record):
     @property
     def key(self) -> LineKey:
         return LineKey(self.order, self.item, self.due)
-
-
-class Sample(Record):
-    """Each island's best score at the end of an epoch."""
-
-    seconds: float
-    scores: tuple[float, ...]
-
-
-class Search(Record):
-    algorithm: str
-    seed: int
-    islands: int
-    generations: int
-    """The most that any island ran."""
-    migrations: int
-    """Elites received, over all islands."""
-    seconds: float
-    stopped_by: StopReason
-    total_generations: int = 0
-    """Summed over the islands."""
-    history: tuple[Sample, ...] = ()
 
 
 class CarPrices(Record):

@@ -5,8 +5,9 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
-from kilnsolver.plan.model import Delivery, Plan, Record, Search
+from kilnsolver.plan.model import Delivery, Plan
 from kilnsolver.plant.model import LineKey
+from kilnsolver.records import Record, Search
 
 
 class Completion(Record):

@@ -12,9 +12,10 @@ from uuid import uuid4
 from pydantic import ValidationError
 
 from kilnsolver.errors import InputError
-from kilnsolver.plan.model import Plan, Record
+from kilnsolver.plan.model import Plan
 from kilnsolver.plan.schedule import Schedule
 from kilnsolver.plant.limits import MAX_FIRINGS
+from kilnsolver.records import Record
 
 MAX_PLAN_BYTES = 100_000_000
 SCHEDULE_FILE = "schedule.json"
@@ -59,7 +60,8 @@ def schedule_files(schedule: Schedule) -> dict[str, bytes]:
 
 def write_files(folder: Path, files: Mapping[str, bytes]) -> None:
     """Write every file aside, then rename them in, so that a full disk leaves the folder as it was."""
-    folder.mkdir(parents=True, exist_ok=True)
+    for home in {folder, *((folder / name).parent for name in files)}:
+        home.mkdir(parents=True, exist_ok=True)
     drafts = {name: folder / f".{uuid4().hex}.part" for name in files}
     try:
         for name, draft in drafts.items():

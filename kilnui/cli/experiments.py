@@ -178,8 +178,8 @@ def _make_runs(experiment: "Experiment", journal: "Journal", local: bool) -> Non
 @contextmanager
 def _lanes(experiment: "Experiment", local: bool) -> Iterator[tuple[Callable[[Event], "Slicer"], int]]:
     """How to run a slice, given the event that calls it off, and how many can run at once."""
+    from kilnsolver.course.kinds import is_compiled, warm_up
     from kilnsolver.experiment.run import run_slice
-    from kilnsolver.firing.search.algorithms import is_compiled, warm_up
     from workers import COMPILING
 
     settings = load_settings()

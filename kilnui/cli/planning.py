@@ -17,7 +17,7 @@ from kilnui.cli.terminal import progress_display, stop_requests, tell
 
 if TYPE_CHECKING:
     from config.settings import Settings
-    from kilnsolver.firing.search.epochs import Progress
+    from kilnsolver.evolution.standing import Progress
     from kilnsolver.plant.model import Firing
     from tasks.client import Client, Status
 
@@ -42,11 +42,11 @@ def plan(
 
 
 def _plan_here(request: Reading, settings: "Settings", out: Path) -> None:
-    from kilnsolver.firing.search.algorithms import is_compiled
+    from kilnsolver.course.kinds import is_compiled
     from kilnsolver.report import render
     from kilnsolver.report.findings.firing import walk
     from kilnsolver.solver import solve
-    from tasks.store.summary import Summary, share_of
+    from tasks.store.summary import Summary
     from workers import COMPILING
 
     plant, options, firings, spent = request
@@ -58,7 +58,7 @@ def _plan_here(request: Reading, settings: "Settings", out: Path) -> None:
 
         def on_progress(firing: "Firing", progress: "Progress") -> None:
             position = firings.index(firing)
-            share = (position + share_of(progress, options.seconds, options.generations)) / len(firings)
+            share = (position + progress.share_of(options.seconds, options.generations)) / len(firings)
             show(search_line(firing.firing, position, len(firings), progress.best, progress.gap), share)
 
         plans = solve(plant, options, on_progress=on_progress, stop=stop, spent=spent)

@@ -74,15 +74,15 @@ class Reading(NamedTuple):
 
 def read_request(flags: Flags, options: "Options") -> Reading:
     """Read the plant, and check the options against it."""
+    from kilnsolver.course.request import firings_for
     from kilnsolver.files import read_plant
-    from kilnsolver.request import firings_to_plan
 
     started = perf_counter()
     source = read_plant(flags.plant)
     for warning in source.warnings:
         tell(f"warning: {warning}")
     plant = _carry_out(source.plant, flags.after, options) if flags.after else source.plant
-    firings = firings_to_plan(plant, options)
+    firings = firings_for(plant, options)
     return Reading(plant, options, firings, perf_counter() - started)
 
 

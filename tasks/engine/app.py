@@ -97,12 +97,12 @@ def queue_of(job: Job) -> str:
     return NIGHTLY if job.night and not job.cancelling else ON_DEMAND
 
 
-def describe(job: Job, step: Step) -> str:
+def describe(job: Job, step: Step | None = None) -> str:
     """A step in words, for Flower and the logs."""
     words = [f"job {job.id}"]
     if job.firing:
         words.append(f"firing {job.firing.firing!r}")
-    if job.stage == "evolve" and job.progress:
+    if step and job.stage == "evolve" and job.progress:
         words += [f"island {step.part}", f"epoch {job.progress.epochs + 1}"]
     return ", ".join(words)
 

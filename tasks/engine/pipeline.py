@@ -1,163 +1,104 @@
-"""The steps that workers run: prepare, evolve, migrate, reduce. They need nothing but Redis."""
+"""The runner on Celery: a course's steps as tasks, over values in Redis. They need nothing else."""
 
 import logging
 from collections.abc import Callable
-from dataclasses import replace
-from functools import cache, lru_cache, wraps
-from time import perf_counter
+from functools import lru_cache, partial, wraps
+from typing import Any
 
-import numpy as np
+from pydantic import BaseModel, ValidationError
 
-from kilnsolver.firing.search import algorithms
-from kilnsolver.firing.search import setup as setups
-from kilnsolver.firing.search.epochs import Progress, close_enough, neighbour, next_epoch, stop_reason
-from kilnsolver.firing.search.island import Elite, Island, StaleState, advance
-from kilnsolver.firing.search.result import make_plan
-from kilnsolver.firing.search.setup import Setup
-from kilnsolver.options import Options
-from kilnsolver.plan.chain import after
-from kilnsolver.plan.kept import reserve, restate
+from kilnsolver.course import desk, steps
+from kilnsolver.course.desk import D, W, Work, document_name
+from kilnsolver.evolution.codec import StaleState
 from kilnsolver.plan.model import Plan
+from kilnsolver.plan.schedule import Schedule
+from kilnsolver.plan.walk import steps as walk
 from kilnsolver.plant.model import Plant
+from tasks.engine.app import describe
 from tasks.engine.step import Body, Outcome, Run, step_task
 from tasks.store.job import Job, now
-from tasks.store.jobs import Store
-from tasks.store.summary import Summary
+from tasks.store.jobs import compress, expand
+from tasks.store.summary import ScheduleSummary, Summary
 
 log = logging.getLogger(__name__)
 
-warm_up = cache(algorithms.warm_up)
+
+class RedisDesk:
+    def __init__(self, run: Run) -> None:
+        self.course, self._run, self._store = run.job, run, run.app.store
+
+    def plant(self) -> Plant:
+        return self._store.plant(self.course.id)
+
+    def document(self, name: str, kind: type[D]) -> D:
+        return self._store.document(self.course.id, name, kind)
+
+    def work(self, name: str, kind: type[W]) -> W:
+        (data,) = self._store.work(self.course.id, [name])
+        if data is None:
+            raise StaleState("its working state was no longer on the server")
+        # Cached by content, not by name: a search that starts again may get another setup.
+        return (_decode_shared if ":" not in name else _decode)(kind, data)
+
+    def lanes(self) -> int:
+        return self._run.app.roster.processes()
+
+    def epoch_seconds(self) -> float:
+        return self.course.epoch_seconds(now())
+
+    def halted(self) -> bool:
+        return self.course.arrived or self.course.cancelling or self._run.halt.is_set()
 
 
-def _restarting(body: Body) -> Body:
-    """After an upgrade, a firing whose working state cannot be read starts again."""
-
-    @wraps(body)
-    def guarded(run: Run) -> Outcome:
+def _as_task(step: Callable[[desk.Desk, int], desk.Outcome]) -> Body:
+    @step_task()
+    @wraps(step)
+    def body(run: Run) -> Outcome:
         try:
-            return body(run)
+            return _for_the_store(run.job, step(RedisDesk(run), run.part))
         except StaleState as error:
-            log.warning("job %s: starting its firing again: %s", run.job.id, error)
-            return Outcome(Job.next_firing)
+            cause = str(error)
+            log.warning("%s: starting the search again, because %s", describe(run.job), cause)
+            return Outcome(lambda job: job.restart_search(cause))
 
-    return guarded
-
-
-@step_task()
-def prepare(run: Run) -> Outcome:
-    """Build the firing's problem and prove its bound, once for all islands."""
-    job, store, position = run.job, run.app.store, len(run.job.results)
-    started = perf_counter() - (0.0 if position else job.reading_seconds)
-    firing = job.firings[position]
-    if position in job.kept:
-        plant = _plant_before(store, job.id, position)
-        return _result(job, plant, restate(plant, firing, store.document(job.id, f"kept:{position}", Plan)))
-
-    options = store.document(job.id, "options", Options)
-    setup = setups.prepare(_free_plant(run), firing, options, perf_counter() - started)
-    saved = setup.to_bytes()
-    progress = Progress(bound=setup.bound, seconds=perf_counter() - started)
-    return Outcome(_next_epoch(run, options, progress), work={"setup": saved})
+    return body
 
 
-@step_task()
-@_restarting
-def evolve(run: Run) -> Outcome:
-    """Take one island through one epoch."""
-    job, index = run.job, run.part
-    assert job.progress and job.epoch
-    setup = _setup(run)
-    options = setup.options
-    warm_up(options.algorithm)
-
-    started, island, immigrant = perf_counter(), None, None
-    if job.progress.epochs:
-        own, guest = _work(run, [f"island:{index}", f"immigrant:{index}"])
-        island, immigrant = Island.from_bytes(own), Elite.from_bytes(guest)
-    if job.arrived or job.cancelling:
-        run.halt.set()
-    island = advance(setup, index, island, immigrant, job.epoch, run.halt.is_set)
-    # The other steps need only an island's elite and its counts, which are far smaller than its population.
-    best = replace(island, population={"omitted": np.empty(0)})
-    work = {f"island:{index}": island.to_bytes(), f"best:{index}": best.to_bytes()}
-    # Without a clock the seed decides the plan, so one island must not cut another short.
-    arrived = options.seconds is not None and close_enough(options, island.elite.score, setup.bound)
-    seconds = perf_counter() - started
-    return Outcome(lambda job: job.end_island(index, seconds, arrived), work=work)
+prepare, evolve, migrate, reduce = map(_as_task, (steps.prepare, steps.evolve, steps.migrate, steps.reduce))
 
 
-@step_task()
-@_restarting
-def migrate(run: Run) -> Outcome:
-    """Close an epoch: stop, or pass each elite to the next island on the ring."""
-    job, options = run.job, _setup(run).options
-    assert job.progress
-    islands = _bests(run, options)
-    progress = job.progress.after(islands, job.epoch_seconds(now()))
-    if reason := "interrupt" if job.cancelling else stop_reason(options, progress):
-        return Outcome(lambda job: job.end_search(progress, reason))
-    immigrants = {
-        f"immigrant:{index}": islands[neighbour(index, len(islands))].elite.to_bytes()
-        for index in range(len(islands))
-    }
-    return Outcome(_next_epoch(run, options, progress), work=immigrants)
+def _for_the_store(job: Job, outcome: desk.Outcome) -> Outcome:
+    work = {name: _encode(value) for name, value in outcome.work.items()}
+    if (result := outcome.result) is None:
+        return Outcome(outcome.change, work=work)
+    log.info("%s: the checker accepts the result", describe(job))
+    record = _record_of(result.plant, result.made)
+
+    def change(job: Job) -> None:
+        record(job)
+        outcome.change(job)
+
+    return Outcome(change, documents={document_name(result.made, job.position): result.made}, work=work)
 
 
-@step_task()
-@_restarting
-def reduce(run: Run) -> Outcome:
-    """Pick the best load, and have the checker verify it."""
-    job, setup = run.job, _setup(run)
-    assert job.firing and job.progress and job.stopped_by
-    plant, islands = _free_plant(run), _bests(run, setup.options)
-    plan = make_plan(plant, job.firing, setup, islands, job.progress, job.stopped_by)
-    if any(position > len(job.results) for position in job.kept):
-        note = "The pieces of later approved firings were set aside. The bound holds for plans without them."
-        plan = plan.model_copy(update={"warnings": (*plan.warnings, note)})
-    return _result(job, plant, plan)
+def _record_of(plant: Plant, made: Plan | Schedule) -> Callable[[Job], None]:
+    """What a result adds to the job's record. It is worked out once, however often the commit is tried."""
+    if isinstance(made, Plan):
+        return partial(Job.add_plan, plan=Summary.of(plant, made))
+    plans = tuple(Summary.of(step.plant, step.plan) for step in walk(plant, made))
+    return partial(Job.add_schedule, schedule=ScheduleSummary.of(made), plans=plans)
 
 
-def _result(job: Job, plant: Plant, plan: Plan) -> Outcome:
-    log.info("job %s, firing %r: score %.7f", job.id, plan.firing, plan.score)
-    summary = Summary.of(plant, plan)
-    return Outcome(lambda job: job.add_result(summary), documents={f"plan:{len(job.results)}": plan})
+def _encode(value: Work | BaseModel) -> bytes:
+    return compress(value) if isinstance(value, BaseModel) else value.to_bytes()
 
 
-def _next_epoch(run: Run, options: Options, progress: Progress) -> Callable[[Job], None]:
-    lanes = min(options.islands, max(1, run.app.roster.processes()))
-    epoch = next_epoch(options, progress, lanes)
-    return lambda job: job.begin_epoch(progress, epoch, options.islands, lanes)
+def _decode(kind: Any, data: bytes) -> Any:
+    try:
+        return expand(kind, data) if issubclass(kind, BaseModel) else kind.from_bytes(data)
+    except ValidationError:
+        raise StaleState("its working state was written by another release") from None
 
 
-def _bests(run: Run, options: Options) -> list[Island]:
-    saved = _work(run, [f"best:{index}" for index in range(options.islands)])
-    return [Island.from_bytes(data) for data in saved]
-
-
-def _work(run: Run, names: list[str]) -> list[bytes]:
-    found = [data for data in run.app.store.work(run.job.id, names) if data is not None]
-    if len(found) < len(names):
-        raise StaleState("its working state is no longer on the server")
-    return found
-
-
-def _setup(run: Run) -> Setup:
-    # Not cached by job and firing: a firing that starts again may get another setup.
-    return _decode_setup(*_work(run, ["setup"]))
-
-
-_decode_setup = lru_cache(maxsize=2)(Setup.from_bytes)
-
-
-def _free_plant(run: Run) -> Plant:
-    """The plant as the current firing finds it, less the pieces that later approved firings load."""
-    job, store, position = run.job, run.app.store, len(run.job.results)
-    later = [store.document(job.id, f"kept:{kept}", Plan) for kept in job.kept if kept > position]
-    return reserve(_plant_before(store, job.id, position), later)
-
-
-def _plant_before(store: Store, job_id: str, position: int) -> Plant:
-    plant = store.plant(job_id)
-    for earlier in range(position):
-        plant = after(plant, store.document(job_id, f"plan:{earlier}", Plan))
-    return plant
+_decode_shared: Callable[[Any, bytes], Any] = lru_cache(maxsize=4)(_decode)
+"""For the values that belong to no island: every step reads them, and they are the largest."""

@@ -7,6 +7,7 @@ from celery import Task, shared_task
 from redis import RedisError
 
 from config.settings import Settings
+from kilnsolver.course.request import documents_of
 from kilnsolver.errors import KilnError
 from tasks.client import Client
 from tasks.engine.app import App
@@ -67,13 +68,12 @@ def read(run: Run) -> Outcome:
     firings = firings_ahead(plant, local, first_day, settings.horizon_days, approved)
     if not firings:
         warnings.append(f"no firing starts in the next {settings.horizon_days} days")
-    kept = {position: approved[firing] for position, firing in enumerate(firings) if firing in approved}
+    kept = list(approved.values())
     for warning in warnings:
         log.warning("job %s: %s", run.job.id, warning)
 
     def accept(job: Job) -> None:
-        job.kept, job.warnings = tuple(kept), (*warnings, *reading.warnings)[:MAX_WARNINGS]
-        job.accept(firings, options)
+        job.warnings = (*warnings, *reading.warnings)[:MAX_WARNINGS]
+        job.accept(firings, options, kept)
 
-    plans = {f"kept:{position}": plan for position, plan in kept.items()}
-    return Outcome(accept, documents={"plant": plant, "options": options, **plans})
+    return Outcome(accept, documents=documents_of(plant, options, firings, kept))

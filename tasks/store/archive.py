@@ -1,6 +1,6 @@
 """Finished jobs in the data folder.
 
-    plans/2027-03-01/   a night's plans and reports
+    plans/2027-03-01/   a night's plans and reports, and in schedule/ its whole schedule
     plans/latest        a link to the last night that was planned in full
     jobs/ID/            an on-demand job's, until it expires
 
@@ -52,8 +52,9 @@ class Archive:
         return _record_in(self.nights / LATEST)
 
     def files(self, job_id: str) -> dict[str, bytes]:
-        paths = sorted(self.folder(job_id).iterdir())
-        return {path.name: path.read_bytes() for path in paths if path.is_file() and path.name[0] != "."}
+        folder = self.folder(job_id)
+        paths = (path for path in sorted(folder.rglob("[!.]*")) if path.is_file())
+        return {path.relative_to(folder).as_posix(): path.read_bytes() for path in paths}
 
     def publish(self, job: Job, files: Mapping[str, bytes]) -> None:
         """Doing this again for the same job changes nothing."""
@@ -62,7 +63,8 @@ class Archive:
         try:
             if not self.is_published(job.id):
                 write_files(draft, {**files, RECORD: job.model_dump_json().encode()})
-                _flush(draft)
+                for home in {draft, *((draft / name).parent for name in files)}:
+                    _flush(home)
                 draft.rename(folder)
             latest = self.latest()
             if job.night and job.state == "done" and not (latest and latest.id >= job.id):

@@ -1,7 +1,7 @@
 """Jobs in Redis. Every key starts with `kiln:` and expires.
 
-kiln:job:ID      hash: the record, and the job's documents (plant, options, plans) as compressed JSON
-kiln:work:ID     hash: the current firing's setup, islands and elites. Dropped when the job ends
+kiln:job:ID      hash: the record, and the job's documents (plant, options, results) as compressed JSON
+kiln:work:ID     hash: the current search's setup, islands and elites. Dropped when the job ends
 kiln:lease:STEP  exists while a worker is running that step
 kiln:open        set of the jobs that have steps left
 kiln:closed      the other jobs, sorted by the time when they expire
@@ -114,7 +114,7 @@ class Store:
         return sorted(self._jobs({*waiting, *closed}), key=lambda job: job.submitted, reverse=True)[:limit]
 
     def document(self, job_id: str, name: str, kind: type[Document]) -> Document:
-        return kind.model_validate_json(zlib.decompress(self._field(job_id, name)))
+        return expand(kind, self._field(job_id, name))
 
     def plant(self, job_id: str) -> Plant:
         return _decode_plant(self._field(job_id, "plant"))
@@ -190,13 +190,21 @@ def _parse(job_id: str, record: bytes | None) -> Job | None:
         raise KilnError(f"job {job_id} needs a later release of kilnsolver") from None
 
 
+def compress(model: BaseModel) -> bytes:
+    return zlib.compress(model.model_dump_json().encode(), 1)
+
+
+def expand(kind: type[Document], data: bytes) -> Document:
+    return kind.model_validate_json(zlib.decompress(data))
+
+
 @lru_cache(maxsize=2)
 def _decode_plant(data: bytes) -> Plant:
-    return Plant.model_validate_json(zlib.decompress(data))
+    return expand(Plant, data)
 
 
 def _compress(documents: Mapping[str, BaseModel]) -> dict[str, bytes]:
-    return {name: zlib.compress(model.model_dump_json().encode(), 1) for name, model in documents.items()}
+    return {name: compress(model) for name, model in documents.items()}
 
 
 def _job_key(job_id: str) -> str:

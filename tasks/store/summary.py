@@ -1,12 +1,15 @@
-"""A plan or a search in a few figures, small enough to keep in a job's record."""
+"""A plan or a schedule in a few figures, small enough to keep in a job's record."""
 
+import datetime as dt
 from typing import Self
 
 from pydantic import NaiveDatetime
 
-from kilnsolver.firing.search.epochs import Progress
-from kilnsolver.plan.model import Plan, Record, StopReason
+from kilnsolver.plan.lateness import Punctuality
+from kilnsolver.plan.model import Plan
+from kilnsolver.plan.schedule import Schedule
 from kilnsolver.plant.model import Plant
+from kilnsolver.records import Record, StopReason
 
 
 class Summary(Record):
@@ -55,7 +58,37 @@ class Summary(Record):
         )
 
 
-def share_of(progress: Progress, time_limit: float | None, generations: int | None) -> float:
-    """How far a search is towards the nearer of its limits, from 0 to 1."""
-    by_time = progress.seconds / time_limit if time_limit else 0.0
-    return min(1.0, max(by_time, progress.generations / generations if generations else 0.0))
+class ScheduleSummary(Record):
+    date: dt.date
+    days: int
+    cost: int
+    bound: float | None
+    gap: float | None
+    seconds: float | None
+    stopped_by: StopReason | None
+    lines: Punctuality
+    by_due_date: Punctuality | None
+    firings: int
+    empty_firings: int
+    cars: int
+    """Those that carry a piece, over all firings."""
+    pieces: int
+    casts: int
+    """The pieces to cast."""
+    warnings: tuple[str, ...]
+
+    @classmethod
+    def of(cls, schedule: Schedule) -> Self:
+        plans, search, baseline = schedule.plans, schedule.search, schedule.by_due_date
+        return cls(
+            **schedule.model_dump(include={"date", "days", "cost", "bound", "gap", "warnings"}),
+            seconds=search.seconds if search else None,
+            stopped_by=search.stopped_by if search else None,
+            lines=Punctuality.of(schedule, schedule),
+            by_due_date=Punctuality.of(baseline, schedule) if baseline else None,
+            firings=len(plans),
+            empty_firings=sum(not plan.placements for plan in plans),
+            cars=sum(len({row.car for row in plan.placements}) for plan in plans),
+            pieces=sum(len(plan.placements) for plan in plans),
+            casts=sum(cast.quantity for cast in schedule.casts),
+        )

@@ -1,17 +1,15 @@
-"""The interface between an island and the algorithm that evolves it.
+"""The algorithms that can evolve one firing's islands.
 
-To add an algorithm, write a class with this interface, and name it here and in `AlgorithmName`.
+To add an algorithm, write a `FiringAlgorithm`, and name it here and in `AlgorithmName`.
 """
 
 from datetime import date
 from pkgutil import resolve_name
 from typing import NamedTuple, Protocol
 
-import numpy as np
-
+from kilnsolver.evolution.algorithm import Algorithm
 from kilnsolver.evolution.arrays import Ints
 from kilnsolver.evolution.codec import Arrays, pack, unpack
-from kilnsolver.evolution.jit import cache_folder
 from kilnsolver.firing.problem.arrays import Slots
 from kilnsolver.firing.search.setup import Setup, prepare
 from kilnsolver.options import AlgorithmName, Options
@@ -43,38 +41,21 @@ class Elite(NamedTuple):
         return cls(**unpack(data)["elite"])
 
 
-class Algorithm(Protocol):
+class FiringAlgorithm(Algorithm[Elite], Protocol):
     def __init__(self, setup: Setup, island: int, state: Arrays) -> None:
         """Resume from `state`, without changing it. It is empty for a new island."""
-
-    def evolve(self, rng: np.random.Generator) -> None:
-        """Run one generation. The first one also founds the population."""
-
-    def receive(self, elite: Elite) -> None:
-        """Take in another island's best load."""
-
-    def best(self) -> Elite:
-        """The best load so far. Called after every generation, so it must be cheap."""
-
-    def state(self) -> Arrays:
-        """All that is needed to carry on exactly as if there had been no pause."""
 
     @classmethod
     def compile(cls, setup: Setup) -> None:
         """Call every kernel once, on this small setup."""
 
 
-def algorithm_class(name: AlgorithmName) -> type[Algorithm]:
+def algorithm_class(name: AlgorithmName) -> type[FiringAlgorithm]:
     return resolve_name(_CLASSES[name])
 
 
-def is_compiled(name: AlgorithmName) -> bool:
-    """Whether `warm_up` will find the kernels in the cache."""
-    return (cache_folder("firing") / name).exists()
-
-
 def warm_up(name: AlgorithmName) -> None:
-    """Compile an algorithm's kernels, or load them from the cache, so that no time limit pays for it."""
+    """Run every kernel of an algorithm once, on the smallest of plants."""
     box = {"width_mm": 1, "depth_mm": 1, "height_mm": 1}
     plant = Plant.model_validate(
         {
@@ -86,4 +67,3 @@ def warm_up(name: AlgorithmName) -> None:
     )
     firing = next_firings(plant, date.min)[0]
     algorithm_class(name).compile(prepare(plant, firing, Options(algorithm=name, generations=1)))
-    (cache_folder("firing") / name).touch()

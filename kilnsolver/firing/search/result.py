@@ -2,45 +2,26 @@
 
 from collections import Counter
 from collections.abc import Sequence
-from time import perf_counter
 
 from kilnsolver.errors import KilnError
 from kilnsolver.firing.problem.arrays import EMPTY, split_prices
 from kilnsolver.firing.problem.build import free_cars, locked_placements
 from kilnsolver.firing.problem.demand import wanted_lines
 from kilnsolver.firing.search.algorithms import Elite
-from kilnsolver.firing.search.epochs import Progress
-from kilnsolver.firing.search.island import Island
 from kilnsolver.firing.search.setup import Setup
 from kilnsolver.options import Options
 from kilnsolver.plan.checker import TOLERANCE, broken_rules
 from kilnsolver.plan.deliveries import top_up
-from kilnsolver.plan.model import (
-    CarPrices,
-    Delivery,
-    Placement,
-    Plan,
-    Prices,
-    Restrictions,
-    Search,
-    StopReason,
-)
+from kilnsolver.plan.model import CarPrices, Delivery, Placement, Plan, Prices, Restrictions
 from kilnsolver.plan.replanning import changes_between, require_shipped
 from kilnsolver.plan.score import gap_of, hours_of, score_of
 from kilnsolver.plant.layout import Car, layout_of
 from kilnsolver.plant.model import Firing, LineKey, Plant
+from kilnsolver.records import Search
 
 
-def make_plan(
-    plant: Plant,
-    firing: Firing,
-    setup: Setup,
-    islands: Sequence[Island],
-    progress: Progress,
-    stopped_by: StopReason,
-) -> Plan:
-    started, options = perf_counter(), setup.options
-    elite = max((island.elite for island in islands), key=lambda elite: elite.merit)
+def make_plan(plant: Plant, firing: Firing, setup: Setup, elites: Sequence[Elite], search: Search) -> Plan:
+    options, elite = setup.options, max(elites, key=lambda elite: elite.merit)
     cars = free_cars(layout_of(plant, firing.kiln).cars, options)
     placements = _placements(plant, cars, elite, options)
     loaded = Counter(row.piece for row in placements)
@@ -65,17 +46,7 @@ def make_plan(
         deliveries=tuple(
             Delivery(**key._asdict(), quantity=delivered[key]) for key in plant.lines if key in delivered
         ),
-        search=Search(
-            algorithm=options.algorithm,
-            seed=options.seed,
-            islands=len(islands),
-            generations=max(island.generations for island in islands),
-            total_generations=sum(island.generations for island in islands),
-            migrations=sum(island.migrations for island in islands),
-            seconds=progress.seconds + perf_counter() - started,
-            stopped_by=stopped_by,
-            history=progress.history,
-        ),
+        search=search,
         prices=_prices(cars, setup),
         restrictions=Restrictions(
             locked_cars=tuple(sorted(set(options.lock_cars))),

@@ -8,7 +8,7 @@ from typing import Any
 
 from markupsafe import Markup
 
-from kilnsolver.plan.model import Sample
+from kilnsolver.records import Sample
 from kilnsolver.report.findings.firing import FiringReport
 from kilnsolver.report.findings.outlook import Prospect, Status
 from kilnsolver.report.pages.cars import loaded_cars

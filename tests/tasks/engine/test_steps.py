@@ -8,6 +8,7 @@ from datetime import timedelta
 import pytest
 
 from kilnsolver import InputError, load_plant, solve
+from kilnsolver.course import steps
 from kilnsolver.evolution import codec
 from tasks.client import UnknownJob
 from tasks.engine import pipeline
@@ -114,7 +115,7 @@ def test_a_job_queued_by_the_first_release_still_runs(client):
 def test_a_step_that_raises_fails_its_job_and_keeps_the_earlier_plans(client, monkeypatch):
     job = client.submit(WORKSHOP, SHORT)
     work_until(client, job, lambda job: job.results)
-    monkeypatch.setattr(pipeline, "advance", lambda *_: 1 / 0)
+    monkeypatch.setattr(steps, "advance", lambda *_: 1 / 0)
     status = work_until(client, job)
     assert status.state == "failed"
     assert "firing 'F2'" in status.errors[0] and "ZeroDivisionError" in status.errors[0]

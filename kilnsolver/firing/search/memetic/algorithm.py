@@ -31,7 +31,7 @@ class Memetic:
         self.success = np.array(state.get("success", FIRST_SUCCESS))
         self.stale, self.founded = map(int, state.get("counters", (0, 0)))
 
-    def evolve(self, rng: np.random.Generator) -> None:
+    def evolve(self, rng: np.random.Generator, done: float = 0.0) -> None:
         record = self.best().merit if self.population.members else -inf
         child = self._bred(rng) if self.population.is_full else self._founded(rng)
         self.population.admit(child)

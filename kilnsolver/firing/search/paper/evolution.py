@@ -51,7 +51,7 @@ class Evolution(ABC):
         else:
             self.population = self.feasible(self._earlier_load())
 
-    def evolve(self, rng: np.random.Generator) -> None:
+    def evolve(self, rng: np.random.Generator, done: float = 0.0) -> None:
         if self.replenish(rng):
             self.generation += 1
             self.breed(rng)

@@ -1,3 +1,4 @@
+from functools import partial
 from io import BytesIO
 
 import numpy as np
@@ -5,9 +6,13 @@ import pytest
 
 from benchmarks.synthetic import make_plant
 from kilnsolver import Options
+from kilnsolver.evolution import island as islands
 from kilnsolver.evolution import jit
-from kilnsolver.firing.search.epochs import Epoch, Progress, next_epoch, stop_reason
-from kilnsolver.firing.search.island import Island, StaleState, advance
+from kilnsolver.evolution.codec import StaleState
+from kilnsolver.evolution.epochs import Epoch, next_epoch, stop_reason
+from kilnsolver.evolution.island import Island
+from kilnsolver.evolution.standing import Progress
+from kilnsolver.firing.search.memetic.algorithm import Memetic
 from kilnsolver.firing.search.setup import Setup, prepare
 from kilnsolver.plant.calendar import next_firings
 
@@ -19,28 +24,32 @@ def setup(request):
     return prepare(plant, next_firings(plant)[0], options)
 
 
+def advance(setup, island, *rest):
+    return islands.advance(island, partial(Memetic, setup), setup.options.rules(), setup.bound, *rest)
+
+
 def test_a_saved_island_carries_on_exactly_as_an_unbroken_one(setup):
-    unbroken = advance(setup, 1, None, None, Epoch(until_generation=12))
-    island = None
+    unbroken, _ = advance(setup, Island(1), Epoch(until_generation=12))
+    island = Island(1)
     for until in (2, 7, 12):
-        island = advance(Setup.from_bytes(setup.to_bytes()), 1, island, None, Epoch(until_generation=until))
+        island, _ = advance(Setup.from_bytes(setup.to_bytes()), island, Epoch(until_generation=until))
         island = Island.from_bytes(island.to_bytes())
     assert island.generations == 12
     np.testing.assert_equal(island.population, unbroken.population)
 
 
 def test_a_better_immigrant_becomes_the_islands_best(setup):
-    islands = [advance(setup, index, None, None, Epoch(until_generation=4)) for index in range(2)]
-    worse, better = sorted(islands, key=lambda island: island.elite.score)
-    assert worse.elite.score < better.elite.score
-    after = advance(setup, 0, worse, better.elite, Epoch(until_generation=4))
-    assert (after.elite.score, after.migrations) == (better.elite.score, 1)
+    both = [advance(setup, Island(index), Epoch(until_generation=4)) for index in range(2)]
+    (host, worse), (_, better) = sorted(both, key=lambda pair: pair[1].score)
+    assert worse.score < better.score
+    after, best = advance(setup, host, Epoch(until_generation=4), better)
+    assert (best.score, after.migrations) == (better.score, 1)
 
 
 def test_an_interrupted_new_island_still_has_a_load(setup):
-    island = advance(setup, 0, None, None, Epoch(seconds=0), lambda: True)
+    island, best = advance(setup, Island(0), Epoch(seconds=0), None, lambda: True)
     assert island.generations == 1
-    assert island.elite.score > 0
+    assert best.score > 0
 
 
 @pytest.mark.parametrize(("arrays", "error"), [({"format": 0}, StaleState), ({"format": {}}, ValueError)])
@@ -63,13 +72,17 @@ def test_another_format_and_a_pickle_are_refused(arrays, error):
     ],
 )
 def test_stop_rules(options, progress, reason):
-    assert stop_reason(Options(**options), Progress(bound=1, **progress)) == reason
+    assert stop_reason(Options(**options).rules(), Progress(bound=1, **progress)) == reason
 
 
 def test_islands_that_queue_for_a_lane_share_the_epoch():
     progress = Progress(bound=1, epochs=9)
-    assert [next_epoch(Options(islands=4), progress, lanes).seconds for lanes in (1, 2, 8)] == [0.25, 0.5, 1]
-    assert next_epoch(Options(generations=30), Progress(bound=1), 2) == Epoch(until_generation=15)
+    assert [next_epoch(Options(islands=4).rules(), progress, lanes).seconds for lanes in (1, 2, 8)] == [
+        0.25,
+        0.5,
+        1,
+    ]
+    assert next_epoch(Options(generations=30).rules(), Progress(bound=1), 2) == Epoch(until_generation=15)
 
 
 def test_the_kernel_cache_moves_on_from_a_folder_that_cannot_be_written(monkeypatch, tmp_path):

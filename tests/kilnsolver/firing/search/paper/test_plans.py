@@ -9,15 +9,15 @@ from hypothesis import strategies as st
 
 from kilnsolver import Options, load_plant, solve
 from kilnsolver.firing.search.algorithms import algorithm_class
-from kilnsolver.firing.search.epochs import Progress
-from kilnsolver.firing.search.island import Island
 from kilnsolver.firing.search.result import make_plan
 from kilnsolver.firing.search.setup import prepare
 from kilnsolver.plan.checker import broken_rules
+from kilnsolver.records import Search
 from tests.examples import EXAMPLES
 from tests.strategies import small_plants
 
 ALGORITHMS = ["paper-memetic", "paper-genetic"]
+SEARCH = Search(algorithm="", seed=1, islands=1, generations=1, migrations=0, seconds=0, stopped_by="time")
 QUICK = {"generations": 10, "islands": 2, "firing": "F1", "paper": {"population": 30}}
 
 
@@ -35,7 +35,7 @@ def test_every_member_obeys_all_rules_and_has_its_true_score(plant, name, object
     for row in range(members.size):
         algorithm.population = members.pick([row])
         elite = algorithm.best()
-        plan = make_plan(plant, firing, setup, [Island(elite, 1, 0, {})], Progress(bound=setup.bound), "time")
+        plan = make_plan(plant, firing, setup, [elite], SEARCH)
         assert not broken_rules(plant, firing, plan)
         assert plan.score == pytest.approx(elite.score) == members.fitness[row] + setup.problem.base_score
 

@@ -1,19 +1,46 @@
-"""Checking a request's options against its plant, before any search starts."""
+"""A request: checking its options against its plant, and what its job starts from."""
 
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator, Sequence
+from datetime import date, datetime, time
 from difflib import get_close_matches
 
+from pydantic import BaseModel
+
+from kilnsolver.course.state import positions_of
 from kilnsolver.errors import InputError
 from kilnsolver.firing.problem.build import locked_placements
-from kilnsolver.options import Options
-from kilnsolver.plan.chain import firing_of
+from kilnsolver.options import Options, ScheduleOptions
+from kilnsolver.plan.chain import firing_of, firings_of
+from kilnsolver.plan.model import Plan
 from kilnsolver.plan.replanning import lock_obstacles, order_obstacles
-from kilnsolver.plant.calendar import next_firings
+from kilnsolver.plant.calendar import booked_firings, firings_from, horizon, next_firings
 from kilnsolver.plant.model import Firing, Plant
 
 
-def firings_to_plan(plant: Plant, options: Options) -> list[Firing]:
+def documents_of(
+    plant: Plant, options: Options | ScheduleOptions, firings: Sequence[Firing], kept: Sequence[Plan] = ()
+) -> dict[str, BaseModel]:
+    """What a job starts from, by the names under which its steps ask for it."""
+    loads = {f"kept:{position}": plan for position, plan in positions_of(kept, firings).items()}
+    return {"plant": plant, "options": options, **loads}
+
+
+def firings_for(plant: Plant, options: Options | ScheduleOptions, kept: Sequence[Plan] = ()) -> list[Firing]:
     """The firings that the options ask for, in order. Raises `InputError` if they cannot be planned."""
+    if isinstance(options, Options):
+        return _to_plan(plant, options)
+    plant.require_schedulable()
+    firings = horizon(plant, options.date, options.days, options.since)
+    begun, booked = [], booked_firings(plant)
+    for plan, firing in zip(kept, firings_of(plant, kept), strict=True):
+        if firing is None:
+            raise InputError(f"the plant has no firing {plan.firing} at {plan.start:%Y-%m-%d %H:%M}")
+        if firing.start < firings[0].start and (plan.firing, plan.start) not in booked:
+            begun.append(firing)
+    return sorted(begun + firings, key=lambda firing: firing.start)
+
+
+def _to_plan(plant: Plant, options: Options) -> list[Firing]:
     firings = _chosen(plant, options)
     locked = locked_placements(options)
     faults = [
@@ -44,10 +71,14 @@ def _chosen(plant: Plant, options: Options) -> list[Firing]:
                     f"the plant has no firing {previous.firing} at {previous.start:%Y-%m-%d %H:%M}"
                 )
             firing = namesakes[0]
+        if (firing.firing, firing.start) in booked_firings(plant):
+            raise InputError(f"firing {firing.firing} has been booked, so it is not planned again")
         return [firing]
     firings = next_firings(plant, options.date)
     if options.firing is None:
         return firings
+    if plant.calendar and all(firing.firing != options.firing for firing in firings):
+        firings = list(firings_from(plant, datetime.combine(options.date or date.today(), time())))
     if faults := list(_unknown("firing", [options.firing], {firing.firing for firing in firings})):
         raise InputError(*faults)
     named = [firing for firing in firings if firing.firing == options.firing]

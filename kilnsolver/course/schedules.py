@@ -1,0 +1,39 @@
+"""A job that makes a schedule: one search over all the firings of the horizon."""
+
+from collections.abc import Sequence
+from time import perf_counter
+
+from kilnsolver.course.desk import Desk, Outcome, Result
+from kilnsolver.course.kinds import timed
+from kilnsolver.evolution.rules import Rules
+from kilnsolver.options import ScheduleOptions
+from kilnsolver.plan.model import Plan
+from kilnsolver.records import Search
+from kilnsolver.schedule.result import make_schedule
+from kilnsolver.schedule.search.algorithm import Elite, Memetic, warm_up
+from kilnsolver.schedule.setup import Setup, prepare
+
+
+class Schedules:
+    options_type, setup_type, elite_type = ScheduleOptions, Setup, Elite
+
+    def prepare(self, desk: Desk, options: ScheduleOptions, started: float) -> Setup:
+        return prepare(desk.plant(), options, _kept(desk), perf_counter() - started)
+
+    def rules(self, setup: Setup) -> Rules:
+        return setup.options.rules(minimise=True, finishing_seconds=setup.finishing_seconds)
+
+    def algorithm(self, setup: Setup) -> type[Memetic]:
+        return Memetic
+
+    def finish(self, desk: Desk, setup: Setup, elites: Sequence[Elite], search: Search) -> Outcome:
+        plant = desk.plant()
+        schedule = timed(search, lambda: make_schedule(plant, setup, elites, search, _kept(desk)))
+        return Outcome(lambda course: course.end_reduction(), result=Result(schedule, plant))
+
+    def compile(self, kernels: str) -> None:
+        warm_up()
+
+
+def _kept(desk: Desk) -> list[Plan]:
+    return [desk.document(f"kept:{kept}", Plan) for kept in desk.course.kept]

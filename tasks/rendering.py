@@ -1,0 +1,23 @@
+"""A job's output files, as they lie in its folder."""
+
+from collections.abc import Sequence
+from datetime import tzinfo
+
+from kilnsolver import report
+from kilnsolver.plan.model import Plan
+from kilnsolver.plan.schedule import Schedule
+from kilnsolver.plant.model import Plant
+from tasks.status import SUBFOLDER
+from tasks.store.job import Job, now
+
+
+def files_of(job: Job, plant: Plant, made: Schedule | Sequence[Plan], zone: tzinfo) -> dict[str, bytes]:
+    """A night has its first firings at the top, and its whole schedule in a subfolder."""
+    stamp = report.Stamp(made=(job.ended or now()).astimezone(zone).replace(tzinfo=None), job=job.id)
+    if not isinstance(made, Schedule):
+        return report.render(plant, made, job.language, stamp)
+    whole = report.render_schedule(plant, made, job.language, stamp)
+    if job.near_until is None:
+        return whole
+    top = report.render_first_firings(plant, made, job.near, job.language, stamp, folder=SUBFOLDER)
+    return top | {f"{SUBFOLDER}/{name}": content for name, content in whole.items()}
