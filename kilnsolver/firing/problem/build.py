@@ -7,8 +7,8 @@ import numpy as np
 
 from kilnsolver.evolution.arrays import Flags, Records
 from kilnsolver.firing.problem.arrays import CAR, EMPTY, PIECE, ROOM, SLOT, Problem
-from kilnsolver.firing.problem.clashes import barred_by, clashes_among, find_clashes
 from kilnsolver.firing.problem.demand import Demand
+from kilnsolver.loading.clashes import barred_by, clashes_among, find_clashes
 from kilnsolver.options import Options
 from kilnsolver.plan.model import Placement
 from kilnsolver.plant.layout import Car, layout_of
