@@ -37,6 +37,11 @@ def inline(function: F) -> F:
     return cast(F, numba.jit(forceinline=True, **_INNER_OPTIONS)(function))
 
 
+def routine(function: F) -> F:
+    """Compile once a long function that kernels call in several places. Python cannot call it."""
+    return cast(F, numba.jit(**_INNER_OPTIONS)(function))
+
+
 @cache
 def cache_folder(stage: str) -> Path:
     """A writable folder for the kernels of one of the library's packages, named after their source.
@@ -46,9 +51,8 @@ def cache_folder(stage: str) -> Path:
     package = Path(__file__).parents[1]
     sources = (stage, *_INLINES.get(stage, ()), "evolution")
     texts = [path.read_bytes() for part in sources for path in sorted((package / part).rglob("*.py"))]
-    compiled = b"".join(
-        text for text in texts if b"@kernel" in text or b"@inline" in text or b"record(" in text
-    )
+    marks = (b"@kernel", b"@inline", b"@routine", b"record(", b"(NamedTuple)")
+    compiled = b"".join(text for text in texts if any(mark in text for mark in marks))
     name = sha256(compiled + f"{numba.__version__}{package}".encode()).hexdigest()[:16]
     for base in (os.environ.get("NUMBA_CACHE_DIR"), user_cache_path("kilnsolver"), package / "__pycache__"):
         if base:

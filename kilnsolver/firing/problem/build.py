@@ -38,7 +38,7 @@ def build_problem(plant: Plant, firing: Firing, options: Options) -> Problem:
         shares.volume * real["mm3"] / layout.max_mm3 + shares.weight * real["grams"] / layout.max_grams
     )
     real["pending"] = [piece.pending if _allowed(piece, firing, options) else 0 for piece in plant.pieces]
-    real["family"], clashes = find_clashes(plant, firing)
+    real["family"], clashes = find_clashes(plant.pieces, plant.colour_conflicts, bool(firing.hours))
     demand.describe(pieces)
 
     slots, rooms, cars, room_boxes = _kiln(plant, free_cars(layout.cars, options), options)
