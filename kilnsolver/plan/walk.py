@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date, datetime, time, timedelta
 from functools import cached_property
+from itertools import accumulate
 
 from kilnsolver.plan.chain import units_per_item, with_counts
 from kilnsolver.plan.lateness import cost_of
@@ -114,6 +115,12 @@ def walked(
         walk.fire(plan)
         walk.ship(plan.deliveries)
     return walk
+
+
+def ready_days(schedule: Schedule) -> list[date]:
+    """For each firing, the day on which it and all earlier ones have ended."""
+    ends = ((plan.start + timedelta(hours=plan.hours or 0)).date() for plan in schedule.plans)
+    return list(accumulate(ends, max, initial=schedule.date))[1:]
 
 
 def ready_to_fire(plant: Plant, cast: Cast) -> date:

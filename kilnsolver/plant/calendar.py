@@ -69,6 +69,10 @@ def last_listed(plant: Plant) -> datetime | None:
     return None if _recurs(plant) else max(row.start for row in plant.firings)
 
 
+def firing_name(kiln: str, start: datetime) -> str:
+    return f"{kiln[:_KILN_IN_NAME]}-{start.date()}-{start:%H%M}"
+
+
 def _recurs(plant: Plant) -> bool:
     return bool(plant.calendar) or not plant.firings
 
@@ -101,8 +105,7 @@ def _usual(plant: Plant, day: date) -> Iterator[Firing]:
     shifts = (row for row in plant.calendar if day.weekday() in row.weekdays)
     for shift in sorted(shifts, key=lambda shift: shift.time):
         start = datetime.combine(day, shift.time)
-        name = f"{shift.kiln[:_KILN_IN_NAME]}-{day}-{start:%H%M}"
-        yield Firing(firing=name, kiln=shift.kiln, start=start, hours=shift.hours)
+        yield Firing(firing=firing_name(shift.kiln, start), kiln=shift.kiln, start=start, hours=shift.hours)
 
 
 def _start(firing: Firing) -> datetime:
