@@ -52,6 +52,14 @@ class Reading:
     ignored: list[str]
     """The files and sheets that hold no table."""
 
+    @property
+    def open_lines(self) -> int:
+        return sum(line.quantity > 0 for line in self.plant.lines.values())
+
+    @property
+    def open_units(self) -> int:
+        return sum(line.quantity for line in self.plant.orders)
+
 
 def load_plant(
     path: str | Path,

@@ -85,7 +85,7 @@ def _parse_all(
     table: Table, field: Field, distinct: Collection[Any], parse: Parser
 ) -> tuple[dict[Any, Any], dict[Any, str]]:
     values, problems = {}, {}
-    model = COLUMNS[table.kind.name].get(field.name)
+    model = COLUMNS.get(table.kind.name, {}).get(field.name)
     default = model.default if model else ""
     empty = []
     for key in distinct:
@@ -126,7 +126,7 @@ def _means_nothing(field: Field, cell: Any) -> bool:
 
 @cache
 def _validator(table: str, name: str, kind: str) -> TypeAdapter[list[Any]]:
-    model = COLUMNS[table].get(name)
+    model = COLUMNS.get(table, {}).get(name)
     value: Any = Count if kind == "count" else Any
     if model:
         value = Annotated[model.annotation, *model.metadata] if model.metadata else model.annotation

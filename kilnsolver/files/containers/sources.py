@@ -14,7 +14,7 @@ from kilnsolver.files.containers.text import read_bytes, read_text
 from kilnsolver.files.limits import MAX_SHEETS
 from kilnsolver.files.log import Log
 from kilnsolver.files.mapping import MAPPING_FILE, Settings
-from kilnsolver.files.notation.vocabulary import KINDS, TableKind, key_of
+from kilnsolver.files.notation.vocabulary import PLANT_KINDS, TableKind, key_of
 from kilnsolver.plant.spelling import some
 
 TEXT_SUFFIXES = (".csv", ".tsv", ".txt", ".tab", ".dat", "")
@@ -59,7 +59,7 @@ def list_sources(path: Path, settings: Settings, log: Log) -> list[Source]:
                 f"{path.name}: a plant is a folder of tables, a workbook (.xlsx, .xls, .ods) or a .json file;"
                 " if this is one of its tables, give its folder"
             )
-        return _kept(list(_sources_in(path, settings)), settings)
+        return _kept(list(sources_in(path, settings)), settings)
     files = _files(path, settings)
     sources: list[Source] = []
     for file in files:
@@ -69,7 +69,7 @@ def list_sources(path: Path, settings: Settings, log: Log) -> list[Source]:
         )
         if file.suffix.lower() in (*TEXT_SUFFIXES, *WORKBOOK_SUFFIXES) and not is_report:
             try:
-                sources += _sources_in(file, settings)
+                sources += sources_in(file, settings)
             except InputError as error:
                 # It is the plant's problem only if it turns out to be one of the plant's files.
                 sources.append(Source(file.name, None, partial(_fail, error)))
@@ -91,7 +91,7 @@ def names_every_table(sources: list[Source]) -> bool:
 def lacking(tables: Collection[str]) -> list[str]:
     """The tables that a plant needs beside these. Decks do instead of compartments."""
     given = {*tables, *(["compartments"] if "decks" in tables else [])}
-    return [name for name, kind in KINDS.items() if kind.required and name not in given]
+    return [name for name, kind in PLANT_KINDS.items() if kind.required and name not in given]
 
 
 def _files(folder: Path, settings: Settings) -> list[Path]:
@@ -111,7 +111,7 @@ def _kept(sources: list[Source], settings: Settings) -> list[Source]:
     return [source for source in sources if (source.sheet or "").casefold() not in ignored]
 
 
-def _sources_in(file: Path, settings: Settings) -> Iterator[Source]:
+def sources_in(file: Path, settings: Settings) -> Iterator[Source]:
     name = file.name
     if file.suffix.lower() == ".json":
         for key, records in read_json(read_bytes(file), name, settings.encoding).items():
@@ -149,7 +149,7 @@ def _only_plant(files: list[Path], settings: Settings) -> list[Source]:
     problems: list[str] = []
     for file in files:
         try:
-            sources = list(_sources_in(file, settings))
+            sources = list(sources_in(file, settings))
         except InputError as error:
             problems += error.messages
         else:
@@ -165,4 +165,4 @@ def _only_plant(files: list[Path], settings: Settings) -> list[Source]:
 def table_named(title: str) -> TableKind | None:
     """Odoo adds its model in brackets, as in "Sales Order (sale.order)"; people number their sheets."""
     key = key_of(re.sub(r"\([a-z_]+(\.[a-z_]+)+\)|^\d{1,2}(?=[-_. ])", "", title))
-    return next((kind for kind in KINDS.values() if key in kind.names), None)
+    return next((kind for kind in PLANT_KINDS.values() if key in kind.names), None)

@@ -86,14 +86,15 @@ def _field(table: str, name: str, entry: Mapping[str, Any]) -> Field:
     if "like" in entry:
         other_table, other = entry["like"].split(".")
         entry = _DATA["tables"][other_table]["columns"][other] | entry
-    model = COLUMNS[table].get(name)
+    model = COLUMNS.get(table, {}).get(name)
+    required = model.is_required() if model else entry.get("required", False)
     return Field(
         name=name,
         kind=entry["kind"],
         ranks=_meanings([*enumerate(entry["names"]), (DOUBTFUL, entry.get("doubtful", ""))]),
         never=frozenset(_keys(entry.get("never", ""))),
-        required=model is not None and model.is_required(),
-        telling=entry.get("telling", False) or (model is not None and model.is_required()),
+        required=required,
+        telling=entry.get("telling", False) or required,
         head=entry.get("head", False),
         carried=entry.get("carried", False),
         unit=entry.get("unit", ""),
@@ -104,7 +105,7 @@ def _field(table: str, name: str, entry: Mapping[str, Any]) -> Field:
 
 
 def _table(name: str, entry: Mapping[str, Any]) -> TableKind:
-    required = entry.get("required", Plant.model_fields[name].is_required())
+    required = entry.get("required", name in COLUMNS and Plant.model_fields[name].is_required())
     fields = {column: _field(name, column, about) for column, about in entry["columns"].items()}
     by_columns = entry.get("recognised_by_columns", required)
     names, loose = (frozenset(_keys(entry.get(key, ""))) for key in ("names", "loose_names"))
@@ -124,3 +125,5 @@ UNITS: dict[str, dict[str, Unit]] = {
 }
 CLEAN_UNITS = {name: next(u for u in units.values() if u.size == 1) for name, units in UNITS.items()}
 KINDS = {name: _table(name, entry) for name, entry in _DATA["tables"].items()}
+PLANT_KINDS = {name: kind for name, kind in KINDS.items() if name in COLUMNS}
+"""The tables of the clean form. The others add to those, or record what happened."""

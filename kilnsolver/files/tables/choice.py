@@ -9,7 +9,7 @@ from kilnsolver.errors import InputError
 from kilnsolver.files.containers.sources import Source, lacking, table_named
 from kilnsolver.files.log import Log
 from kilnsolver.files.mapping import MAPPING_FILE, Settings, advice
-from kilnsolver.files.notation.vocabulary import KINDS, WORDS, TableKind, words_of
+from kilnsolver.files.notation.vocabulary import PLANT_KINDS, WORDS, TableKind, words_of
 from kilnsolver.files.tables.headers import holds
 from kilnsolver.plant.spelling import Speller, quoted, some
 
@@ -19,7 +19,7 @@ def choose_sources(sources: list[Source], settings: Settings, log: Log) -> dict[
     chosen: dict[str, Source | None] = {}
     spare = list(sources)
     for find in (_as_mapped, _by_name, _by_file_name, _by_columns):
-        for kind in KINDS.values():
+        for kind in PLANT_KINDS.values():
             if kind.name not in chosen and (found := find(kind, spare, settings, log)) is not None:
                 if len(found) > 1:
                     both = " and ".join(map(str, found))
@@ -28,7 +28,7 @@ def choose_sources(sources: list[Source], settings: Settings, log: Log) -> dict[
                 chosen[kind.name] = found[0] if len(found) == 1 else None
                 spare = [source for source in spare if source not in found]
     _report_leftovers(chosen, spare, settings, log)
-    return {name: chosen[name] for name in KINDS if name in chosen}
+    return {name: chosen[name] for name in PLANT_KINDS if name in chosen}
 
 
 def _setting_for(source: Source) -> str:
@@ -64,7 +64,7 @@ def _as_mapped(kind: TableKind, spare: list[Source], settings: Settings, log: Lo
         hint = Speller([s.sheet or "" if table.sheet else s.file for s in spare]).hint(wanted)
         what = "sheet" if table.sheet else "file"
         log.error(f"{MAPPING_FILE}, [{kind.name}]: there is no {what} {quoted(wanted)}{hint}")
-    return _best_sheets(found, kind, settings)
+    return best_sheets(found, kind, settings)
 
 
 def _by_name(kind: TableKind, spare: list[Source], settings: Settings, _: Log) -> list[Source] | None:
@@ -79,13 +79,13 @@ def _by_name(kind: TableKind, spare: list[Source], settings: Settings, _: Log) -
             for s in found
             if table_named(Path(s.file).stem) is kind
         }
-        whole_files = [s for group in by_file.values() for s in _best_sheets(group, kind, settings)]
+        whole_files = [s for group in by_file.values() for s in best_sheets(group, kind, settings)]
         sheets = [s for s in found if s.file not in by_file and _holds(s, kind, settings)]
         found = whole_files + sheets or found
     return found or None
 
 
-def _best_sheets(sheets: list[Source], kind: TableKind, settings: Settings) -> list[Source]:
+def best_sheets(sheets: list[Source], kind: TableKind, settings: Settings) -> list[Source]:
     if len(sheets) <= 1:
         return sheets
     fitting = [s for s in sheets if _holds(s, kind, settings)]
@@ -99,7 +99,7 @@ def _best_sheets(sheets: list[Source], kind: TableKind, settings: Settings) -> l
 def _fitting(kind: TableKind, sources: list[Source], settings: Settings, log: Log) -> list[Source] | None:
     current = [s for s in sources if s.visible and WORDS["stale"].isdisjoint(words_of(s.title))]
     # A bill of materials has a column of assemblies too.
-    fuller = [other for other in KINDS.values() if other.columns_needed > kind.columns_needed]
+    fuller = [other for other in PLANT_KINDS.values() if other.columns_needed > kind.columns_needed]
     found = [source for source in current if _holds(source, kind, settings)]
     found = [source for source in found if not any(_holds(source, other, settings) for other in fuller)]
     if len(found) == 1:
@@ -123,7 +123,7 @@ def _report_leftovers(
     chosen: dict[str, Source | None], spare: list[Source], settings: Settings, log: Log
 ) -> None:
     log.ignored += map(str, spare)
-    for kind in KINDS.values():
+    for kind in PLANT_KINDS.values():
         alike = [name for name in log.ignored if _resembles(_title_in(name), kind)]
         if kind.name in lacking(chosen):
             hint = (

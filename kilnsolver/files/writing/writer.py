@@ -9,7 +9,7 @@ from typing import Any
 from kilnsolver.errors import InputError, KilnError
 from kilnsolver.files.containers.sources import TEXT_SUFFIXES, WORKBOOK_SUFFIXES, table_named
 from kilnsolver.files.mapping import MAPPING_FILE
-from kilnsolver.files.notation.vocabulary import KINDS
+from kilnsolver.files.notation.vocabulary import PLANT_KINDS
 from kilnsolver.plan.storage import write_files
 from kilnsolver.plant.model import COLUMNS, FORMAT, Plant
 from kilnsolver.plant.spelling import some
@@ -63,7 +63,7 @@ def _table(plant: Plant, name: str) -> tuple[list[str], list[list[Any]]]:
     columns = COLUMNS[name]
     header = [
         field.name
-        for field in KINDS[name].clean_fields
+        for field in PLANT_KINDS[name].clean_fields
         if not columns[field.name].exclude_if or any(field.name in row for row in rows)
     ]
     return header, [[row.get(column, columns[column].default) for column in header] for row in rows]
@@ -71,7 +71,7 @@ def _table(plant: Plant, name: str) -> tuple[list[str], list[list[Any]]]:
 
 def _names(plant: Plant) -> list[str]:
     """The tables to write: those that every plant file has, and the others if they have rows."""
-    return [name for name in KINDS if getattr(plant, name) or not Plant.model_fields[name].exclude_if]
+    return [name for name in PLANT_KINDS if getattr(plant, name) or not Plant.model_fields[name].exclude_if]
 
 
 def _json(plant: Plant) -> bytes:
@@ -85,7 +85,7 @@ def _json(plant: Plant) -> bytes:
 
 def _folder(plant: Plant, folder: Path) -> dict[str, bytes]:
     present = {file.name for file in folder.iterdir()} if folder.is_dir() else set()
-    ours = {f"{name}.csv" for name in KINDS}
+    ours = {f"{name}.csv" for name in PLANT_KINDS}
     readable = (
         name
         for name in sorted(present - ours)
@@ -98,7 +98,7 @@ def _folder(plant: Plant, folder: Path) -> dict[str, bytes]:
     # An empty table is written only over an older one, which would otherwise become part of this plant.
     names = [
         name
-        for name, kind in KINDS.items()
+        for name, kind in PLANT_KINDS.items()
         if (kind.required and name != "compartments") or getattr(plant, name) or f"{name}.csv" in present
     ]
     files = {f"{name}.csv": _csv(*_table(plant, name)) for name in names}
@@ -146,7 +146,7 @@ def _sheet(book: Any, name: str, header: list[str], rows: list[list[Any]]) -> No
     sheet.freeze_panes(1, 0)
     # Codes are formatted as text, so that Excel leaves a 007 that is typed later alone.
     patterns = {"code": "@", "text": "@", "date": "yyyy-mm-dd", "start": "yyyy-mm-dd hh:mm"}
-    for column, field in enumerate(map(KINDS[name].fields.__getitem__, header)):
+    for column, field in enumerate(map(PLANT_KINDS[name].fields.__getitem__, header)):
         style = book.add_format({"num_format": patterns.get(field.kind, "General")})
         longest = max((len(_text(row[column])) for row in rows[:200]), default=0)
         sheet.set_column(column, column, min(40, max(len(field.name), longest) + 3), style)
