@@ -103,7 +103,7 @@ def oversized(folder: Path) -> Iterator[tuple[str, Path]]:
                 head, end, tail = old.read(name).partition(b"</sheetData>")
                 with new.open(name, "w") as part:
                     part.write(head)
-                    part.writelines(map(str.encode, rows if name.endswith("/sheet1.xml") else ()))
+                    part.writelines(map(str.encode, rows if name.endswith("/sheet2.xml") else ()))
                     part.write(end + tail)
         return folder / "a.xlsx"
 
@@ -116,7 +116,7 @@ def oversized(folder: Path) -> Iterator[tuple[str, Path]]:
     yield "unpacked size", with_rows(repeat(" " * 10**6, limits.MAX_UNPACKED_BYTES // 10**6))
     yield "rows, workbook", with_rows(row(number, "ABCDEF") for number in range(3, MAX_ROWS + 3))
     yield "cells, workbook", with_rows([row(400_000, ["ZZ"])])
-    yield "compartments", with_lines("cars.csv", [f"K1,deck,{MAX_COMPARTMENTS},100\n"])
+    yield "compartments", with_lines("cars.csv", [f"K1,standard,{MAX_COMPARTMENTS},100\n"])
     yield (
         "levels",
         with_lines("bom.csv", (f"L{n + 1},{f'L{n}' if n else piece},1\n" for n in range(100 * MAX_LEVELS))),

@@ -8,6 +8,10 @@ from kilnsolver.errors import InputError
 from kilnsolver.files.limits import MAX_CELLS, MAX_COLUMNS
 from kilnsolver.plant.limits import MAX_ROWS
 
+FORMAT_PROPERTY = "kilnsolver format"
+"""In the workbooks that kilnsolver writes. Their first sheet holds no table."""
+INSTRUCTIONS = "How to fill in"
+
 Cell = str | float | bool | date | time | timedelta
 """An empty cell is the empty string."""
 

@@ -10,7 +10,7 @@ from xml.etree.ElementTree import ParseError
 from python_calamine import CalamineError, CalamineWorkbook, PasswordError, SheetTypeEnum, SheetVisibleEnum
 
 from kilnsolver.errors import InputError
-from kilnsolver.files.containers.sheet import Sheet, check_size
+from kilnsolver.files.containers.sheet import FORMAT_PROPERTY, INSTRUCTIONS, Sheet, check_size
 from kilnsolver.files.containers.survey import (
     Errors,
     check_declared_sizes,
@@ -19,9 +19,7 @@ from kilnsolver.files.containers.survey import (
     xlsx_parts,
 )
 from kilnsolver.files.limits import MAX_UNPACKED_BYTES
-from kilnsolver.plant.model import FORMAT, format_problem
-
-FORMAT_PROPERTY = "kilnsolver format"
+from kilnsolver.plant.model import format_problem
 
 
 class Workbook:
@@ -36,7 +34,8 @@ class Workbook:
             sheets = [sheet for sheet in self._book.sheets_metadata if sheet.typ == SheetTypeEnum.WorkSheet]
         self.visible = {sheet.name: sheet.visible == SheetVisibleEnum.Visible for sheet in sheets}
         """For each sheet, in order, whether the user sees it."""
-        self._check_format()
+        if self._is_ours():
+            self.visible.pop(INSTRUCTIONS, None)
 
     def sheet(self, name: str) -> Sheet:
         place = f"{self._name}, sheet {name}"
@@ -74,12 +73,14 @@ class Workbook:
             self._parts = xlsx_parts(self._archive)
         check_declared_sizes(self._archive, surveyed={"content.xml", *self._parts.values()})
 
-    def _check_format(self) -> None:
-        version = str(FORMAT)
+    def _is_ours(self) -> bool:
+        """Whether it states a format, which must then be one that can be read."""
+        version = ""
         with suppress(CalamineError):  # Only .xlsx has properties.
-            version = self._book.workbook_properties.custom_properties.get(FORMAT_PROPERTY, version)
-        if problem := format_problem(int(version) if version.isdecimal() else version):
+            version = self._book.workbook_properties.custom_properties.get(FORMAT_PROPERTY, "")
+        if version and (problem := format_problem(int(version) if version.isdecimal() else version)):
             raise InputError(f"{self._name}: {problem}")
+        return bool(version)
 
     @contextmanager
     def _guard(self) -> Iterator[None]:

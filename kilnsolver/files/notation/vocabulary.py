@@ -63,6 +63,7 @@ class TableKind:
     recognised_by_columns: bool
     continued: bool
     fields: dict[str, Field]
+    note: str
 
     @property
     def columns_needed(self) -> int:
@@ -109,7 +110,9 @@ def _table(name: str, entry: Mapping[str, Any]) -> TableKind:
     fields = {column: _field(name, column, about) for column, about in entry["columns"].items()}
     by_columns = entry.get("recognised_by_columns", required)
     names, loose = (frozenset(_keys(entry.get(key, ""))) for key in ("names", "loose_names"))
-    return TableKind(name, names, loose, required, by_columns, entry.get("continued", False), fields)
+    return TableKind(
+        name, names, loose, required, by_columns, entry.get("continued", False), fields, entry.get("note", "")
+    )
 
 
 _DATA = tomllib.loads(Path(__file__).with_suffix(".toml").read_text(encoding="utf-8"))

@@ -15,6 +15,8 @@ from hypothesis import strategies as st
 from kilnsolver import InputError, Plant, load_plant
 from kilnsolver.files import example_plant, read_plant, write_plant
 from kilnsolver.files.containers.text import tidy
+from kilnsolver.files.writing.clean_form import used_columns
+from kilnsolver.plant.calendar import horizon
 from kilnsolver.plant.model import TABLES
 from tests.examples import EXAMPLES
 from tests.kilnsolver.files.folders import TINY, write_workbook
@@ -164,9 +166,9 @@ def cell_in(dialect, value, power):
 
 def write_in(dialect, plant, folder):
     sheets = {}
-    for table, model in TABLES.items():
+    for table in filter(SPANISH.__contains__, TABLES):
         columns = []
-        for name in list(model.model_fields)[:: -1 if dialect["reversed"] else 1]:
+        for name in used_columns(plant, table)[:: -1 if dialect["reversed"] else 1]:
             base, _, clean = name.rpartition("_")
             unit, power = (dialect[clean], UNITS[clean][dialect[clean]]) if clean in UNITS else ("", 0)
             heading = (
@@ -213,20 +215,26 @@ def test_any_plant_survives_each_clean_form(plant):
 
 
 @pytest.mark.parametrize("form", FORMS)
-def test_the_factory_survives_each_clean_form(tmp_path, form):
-    plant = load_plant(EXAMPLES / "factory")
+@pytest.mark.parametrize("name", ["factory", "shifts"])
+def test_the_examples_survive_each_clean_form(tmp_path, name, form):
+    plant = load_plant(EXAMPLES / name)
     write_plant(plant, tmp_path / form)
     assert load_plant(tmp_path / form) == plant
 
 
-def test_the_template_has_a_note_on_each_column_and_no_warnings(tmp_path):
+def test_the_template_has_a_note_on_each_column_dropdowns_and_no_warnings(tmp_path):
     write_plant(example_plant(), tmp_path / "a.xlsx")
     with zipfile.ZipFile(tmp_path / "a.xlsx") as book:
         notes = sum(book.read(name).count(b"<comment ") for name in book.namelist() if "comments" in name)
-    assert notes == sum(len(model.model_fields) for model in TABLES.values())
+        instructions, *sheets = (book.read(f"xl/worksheets/sheet{n}.xml") for n in range(1, len(TABLES) + 1))
+    assert notes == sum(len(model.model_fields) for name, model in TABLES.items() if name != "booked")
+    assert instructions.count(b"<hyperlink ") == len(sheets)
+    assert all(b'customWidth="1"' in sheet for sheet in sheets)
+    assert b"OFFSET(assemblies!$A$2" in sheets[7]
+    assert b'"yes,no"' in sheets[4]
     reading = read_plant(tmp_path / "a.xlsx")
-    assert (reading.plant, reading.warnings) == (example_plant(), [])
-    assert reading.plant.firings[0].start > datetime.now()
+    assert (reading.plant, reading.warnings, reading.ignored) == (example_plant(), [], [])
+    assert len(horizon(reading.plant, date.today(), 14)) >= 11
 
 
 @pytest.mark.parametrize("form", FORMS)
