@@ -59,7 +59,7 @@ def go_to(path: str) -> Response:
 
 
 def download(name: str, content: bytes) -> Response:
-    suffix = PurePosixPath(name).suffix
+    name, suffix = PurePosixPath(name).name, PurePosixPath(name).suffix
     disposition = f"{'inline' if suffix == '.html' else 'attachment'}; filename*=utf-8''{quote(name)}"
     media_type = _MEDIA_TYPES.get(suffix, "application/octet-stream")
     return Response(content, media_type=media_type, headers={"Content-Disposition": disposition})

@@ -11,7 +11,9 @@ from starlette.exceptions import HTTPException
 
 from kilnsolver.plan.model import Plan
 from kilnsolver.plan.storage import file_stems
+from kilnsolver.report import overview_stem
 from tasks.client import Client, Status
+from tasks.status import SUBFOLDER, Planned
 
 
 class Outputs:
@@ -23,7 +25,7 @@ class Outputs:
         self._files = lru_cache(maxsize=2)(lambda job_id, plans: client.files(job_id))
 
     def files(self, job_id: str) -> dict[str, bytes]:
-        return self._files(job_id, len(self._client.status(job_id).plans))
+        return self._files(job_id, len(firings_of(self._client.status(job_id))))
 
     def file(self, job_id: str, name: str) -> bytes:
         # A name is only ever a key, never a path.
@@ -32,7 +34,7 @@ class Outputs:
             return files[name]
         status, (stem, _, suffix) = self._client.status(job_id), name.rpartition(".")
         with suppress(HTTPException, KeyError):
-            return self.files(job_id)[f"{status.plans[position_of_link(status, stem)].stem}.{suffix}"]
+            return self.files(job_id)[f"{firing_linked(status, stem).stem}.{suffix}"]
         raise HTTPException(404, f"job {job_id} has no file {name}")
 
     def zipped(self, job_id: str) -> bytes:
@@ -45,29 +47,38 @@ class Outputs:
         return output.getvalue()
 
 
-def position_of(status: Status, firing: str) -> int:
-    """Which of a job's plans has this stem, or else this firing's name."""
-    stems = [plan.stem for plan in status.plans]
-    if firing in stems:
-        return stems.index(firing)
-    named = [position for position, plan in enumerate(status.plans) if plan.firing == firing]
-    if len(named) == 1:
-        return named[0]
-    if named:
-        choice = ", ".join(stems[position] for position in named)
+def firings_of(status: Status) -> tuple[Planned, ...]:
+    return status.plans + status.later
+
+
+def firing_in(status: Status, firing: str) -> Planned:
+    """The job's plan that has this stem, or else this firing's name."""
+    plans = firings_of(status)
+    found = [plan for plan in plans if plan.stem == firing] or [p for p in plans if p.firing == firing]
+    if len(found) == 1:
+        return found[0]
+    if found:
+        choice = ", ".join(plan.stem for plan in found)
         raise HTTPException(422, f"firing {firing} recurs in job {status.id}: choose one of {choice}")
     raise HTTPException(404, f"job {status.id} has no plan for firing {firing}: the job is {status.state}")
 
 
-def position_of_link(status: Status, stem: str) -> int:
-    """As `position_of`, for the links of a page that was drawn while the job had fewer plans.
+def firing_linked(status: Status, stem: str) -> Planned:
+    """As `firing_in`, for the links of a page that was drawn while the job had fewer plans.
 
     A stem is the firing's name until a second firing of that name is planned. Then it gains the start.
     """
-    if stem not in (plan.stem for plan in status.plans):
+    if status.kind == "plans" and stem not in (plan.stem for plan in status.plans):
         # Stems depend on nothing but the firing's name and start.
         plans = cast(Sequence[Plan], status.plans)
         for count in range(1, len(plans)):
             if stem in (stems := file_stems(plans[:count])):
-                return stems.index(stem)
-    return position_of(status, stem)
+                return status.plans[stems.index(stem)]
+    return firing_in(status, stem)
+
+
+def overview_of(status: Status) -> str:
+    """The stem of the job's report across its firings."""
+    if status.schedule:
+        return f"{SUBFOLDER}/schedule" if status.night else "schedule"
+    return overview_stem(cast(Sequence[Plan], status.plans))

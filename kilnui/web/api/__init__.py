@@ -1,5 +1,5 @@
 """The HTTP API. A route's docstring is its entry in the OpenAPI document."""
 
-from kilnui.web.api import jobs
+from kilnui.web.api import jobs, schedules
 
-ROUTERS = (jobs.router,)
+ROUTERS = (schedules.router, jobs.router)

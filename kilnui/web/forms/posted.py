@@ -1,6 +1,6 @@
 """What every form shares, and what a route asks for to get one."""
 
-from collections.abc import AsyncIterator
+from collections.abc import AsyncIterator, Collection
 from typing import Annotated, Any, ClassVar, Self
 
 from fastapi import Depends, Request
@@ -22,12 +22,12 @@ class Form(BaseModel):
     """The fields that keep all their values. Of any other, the last one counts."""
 
     @classmethod
-    def parse(cls, form: FormData) -> Self:
+    def parse(cls, form: FormData, ignore: Collection[str] = ()) -> Self:
         """A browser sends every field, so an empty one counts as not given."""
         values: dict[str, Any] = {}
         for key in form:
             name, given = key.replace("-", "_"), [value for value in form.getlist(key) if _filled(value)]
-            if given:
+            if given and name not in ignore:
                 values[name] = given if name in cls.repeatable else given[-1]
         try:
             return cls.model_validate(values)

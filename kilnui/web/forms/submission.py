@@ -3,33 +3,96 @@
 import datetime
 from collections import Counter
 from collections.abc import Sequence
-from functools import reduce
-from typing import Any
+from typing import Any, Literal
 
 from pydantic import Field, field_validator
+from starlette.datastructures import FormData
 
 from config.settings import Language
 from kilnsolver.errors import InputError
 from kilnsolver.files import example_plant
-from kilnsolver.options import AlgorithmName, Options
-from kilnsolver.plan.chain import after
+from kilnsolver.options import AlgorithmName, Options, ScheduleOptions
 from kilnsolver.plan.model import Objective, Plan
 from kilnsolver.plant.model import Plant
 from kilnui.cli.request import options_from, parse_cars
 from kilnui.web.forms.posted import Form, Upload
-from kilnui.web.forms.uploads import plan_in, plant_in, safe_name
+from kilnui.web.forms.uploads import plan_in, plant_in, safe_name, schedule_in
+from kilnui.web.replanning import as_found, undisturbed_cars, without_broken
 from tasks.client import Client
 
 
 class Submission(Form):
-    """The fields of `POST /api/jobs`. `Options` checks the ranges, and holds the defaults."""
-
-    repeatable = ("files", "weights", "require", "exclude", "broken")
+    """What schedules and plans share. The library's options check the ranges, and hold the defaults."""
 
     files: list[Upload] = Field(default_factory=list)
     """The plant: one workbook, one JSON file or a file per table, with mapping.toml if it has one."""
     name: str | None = None
-    """What the job history calls it. The name of the upload by default."""
+    """What the list of jobs calls it. The name of the upload by default."""
+    generations: int | None = None
+    """Per island. Without a time limit, the seed then decides the result."""
+    gap: float | None = None
+    """Stop once the proven gap is at most this. 0.0001 by default."""
+    islands: int | None = None
+    """Populations that evolve side by side. 4 by default."""
+    seed: int | None = None
+    """Of the random numbers. 1 by default."""
+    language: Language | None = None
+    """Of the reports. The service's setting by default, or for a replan its job's."""
+
+    def submit(self, client: Client) -> str:
+        if not self.files:
+            raise InputError("files: give the plant, as a workbook, a JSON file or one CSV file per table")
+        options = self._options(client)
+        names = sorted(map(safe_name, self.files))
+        name = names[0] if len(names) == 1 else f"{names[0]} (+{len(names) - 1})"
+        reading = plant_in(self.files)
+        return self._queue(client, reading.plant, options, name, reading.warnings)
+
+    def try_example(self, client: Client, name: str) -> str:
+        return self._queue(client, example_plant(), self._options(client), name)
+
+    def _options(self, client: Client) -> Options | ScheduleOptions:
+        raise NotImplementedError
+
+    def _given(self, kind: type[Options | ScheduleOptions], **parsed: object) -> dict[str, Any]:
+        values = {name: value for name, value in self if name in kind.model_fields} | parsed
+        return {name: value for name, value in values.items() if value is not None}
+
+    def _queue(
+        self,
+        client: Client,
+        plant: Plant,
+        options: Options | ScheduleOptions,
+        name: str,
+        warnings: Sequence[str] = (),
+    ) -> str:
+        return client.submit(plant, options, self.name or name, language=self.language, warnings=warnings)
+
+
+class ScheduleSubmission(Submission):
+    """The fields of `POST /api/schedules`."""
+
+    repeatable = ("files", "previous")
+
+    date: datetime.date | None = None
+    """The first day on which to fire or cast. Today by default."""
+    days: int | None = None
+    """How many days to schedule, from the day of the first firing. 14 by default."""
+    time_limit: float | None = None
+    """Seconds for the whole schedule. 30 by default."""
+    previous: list[Upload] = Field(default_factory=list)
+    """An earlier schedule to start from: as this API gives it, or its schedule.json and the plans' files."""
+
+    def _options(self, client: Client) -> ScheduleOptions:
+        given = self._given(ScheduleOptions, previous=schedule_in(self.previous) if self.previous else None)
+        return ScheduleOptions.parse({"date": _today(client)} | given)
+
+
+class PlanSubmission(Submission):
+    """The fields of `POST /api/jobs`."""
+
+    repeatable = ("files", "weights", "require", "exclude", "broken")
+
     firing: str | None = None
     """Plan only this firing, on the plant as its files give it."""
     date: datetime.date | None = None
@@ -40,20 +103,10 @@ class Submission(Form):
     """Of demand, volume and weight, such as 1,1,1."""
     time_limit: float | None = None
     """Seconds per firing. 10 by default."""
-    generations: int | None = None
-    """Per island. Without a time limit, the seed then decides the plan."""
-    gap: float | None = None
-    """Stop once the proven gap is at most this. 0.0001 by default."""
-    islands: int | None = None
-    """Populations that evolve side by side. 4 by default."""
-    seed: int | None = None
-    """Of the random numbers. 1 by default."""
     algorithm: AlgorithmName | None = None
     """memetic by default."""
     relaxation: bool | None = None
     """Whether the relaxation guides the search. It does by default."""
-    language: Language | None = None
-    """Of the reports. The service's setting by default, or for a replan its job's."""
     previous: Upload | None = None
     """An earlier plan's JSON file: replan its firing, and move as little as pays."""
     lock_cars: str | None = None
@@ -64,6 +117,8 @@ class Submission(Form):
     """Pieces to keep out. Repeat the field for each."""
     broken: list[str] = Field(default_factory=list)
     """Pieces that are no longer pending, although the plant says so. Repeat the field for each one."""
+    reload: Literal["needed", "all"] | None = None
+    """Which cars a job's replan may change. By default, for a schedule, only those that lose a piece."""
 
     @field_validator("weights", mode="before")
     @classmethod
@@ -73,50 +128,46 @@ class Submission(Form):
             ",".join(boxes) if isinstance(boxes, list) and all(isinstance(b, str) for b in boxes) else boxes
         )
 
-    def submit(self, client: Client) -> str:
-        if not self.files:
-            raise InputError("files: give the plant, as a workbook, a JSON file or one CSV file per table")
-        options = self._options(client, plan_in(self.previous) if self.previous else None)
-        names = sorted(map(safe_name, self.files))
-        name = names[0] if len(names) == 1 else f"{names[0]} and {len(names) - 1} more"
-        reading = plant_in(self.files)
-        return self._queue(client, reading.plant, options, name, reading.warnings)
+    def replan(self, client: Client, job_id: str, stem: str, name: str) -> str:
+        """Without files, the plant is the job's own, as the firing finds it."""
+        status, plan = client.status(job_id), client.plan(job_id, stem)
+        self.language = self.language or status.language
+        options = self._from(plan, client)
+        reading = plant_in(self.files) if self.files else None
+        plant = reading.plant if reading else as_found(client, job_id, plan)
+        # Alone, a firing would take the most urgent pieces from the schedule's other firings.
+        reload = self.reload or ("needed" if status.schedule else "all")
+        if reload == "needed" and not options.require:
+            left = without_broken(plant, Counter(self.broken))
+            cars = undisturbed_cars(left, plan, options.lock_cars, options.exclude)
+            options = options.model_copy(update={"lock_cars": cars})
+        return self._queue(client, plant, options, name, reading.warnings if reading else ())
 
-    def try_example(self, client: Client) -> str:
-        return self._queue(client, example_plant(), self._options(client, None), "Example plant")
+    def _options(self, client: Client) -> Options:
+        return self._from(plan_in(self.previous) if self.previous else None, client)
 
-    def replan(self, client: Client, job_id: str, position: int) -> str:
-        """Without files, the plant is the job's own, as its earlier firings leave it."""
-        plans = client.plans(job_id)[: position + 1]
-        options, name = self._options(client, plans[-1]), f"Replan of {plans[-1].firing}"
-        self.language = self.language or client.status(job_id).language
-        if self.files:
-            reading = plant_in(self.files)
-            return self._queue(client, reading.plant, options, name, reading.warnings)
-        return self._queue(client, reduce(after, plans[:-1], client.plant(job_id)), options, name)
-
-    def _options(self, client: Client, previous: Plan | None) -> Options:
-        values = {name: value for name, value in self if name in Options.model_fields}
-        values["previous"] = previous
-        values["lock_cars"] = None if self.lock_cars is None else parse_cars(self.lock_cars)
-        given = {name: value for name, value in values.items() if value is not None}
-        return options_from(given, datetime.datetime.now(client.settings.zone).date())
+    def _from(self, previous: Plan | None, client: Client) -> Options:
+        cars = None if self.lock_cars is None else parse_cars(self.lock_cars)
+        return options_from(self._given(Options, previous=previous, lock_cars=cars), _today(client))
 
     def _queue(
-        self, client: Client, plant: Plant, options: Options, name: str, warnings: Sequence[str] = ()
+        self,
+        client: Client,
+        plant: Plant,
+        options: Options | ScheduleOptions,
+        name: str,
+        warnings: Sequence[str] = (),
     ) -> str:
-        plant = _without(plant, Counter(self.broken))
-        return client.submit(plant, options, self.name or name, language=self.language, warnings=warnings)
+        return super()._queue(client, without_broken(plant, Counter(self.broken)), options, name, warnings)
 
 
-def _without(plant: Plant, broken: Counter[str]) -> Plant:
-    for code, count in broken.items():
-        if code not in plant.piece_by_code:
-            raise InputError(f"field broken: the plant has no piece {code}")
-        if count > (pending := plant.piece_by_code[code].pending):
-            raise InputError(f"field broken: {code} is named {count} times, but {pending} are pending")
-    pieces = (
-        row.model_copy(update={"pending": row.pending - broken[row.piece]}) if row.piece in broken else row
-        for row in plant.pieces
-    )
-    return plant.replace(pieces=tuple(pieces))
+def submission_in(form: FormData) -> Submission:
+    """The page's form has the fields of both kinds, and `kind` says whose count."""
+    planning = set(PlanSubmission.model_fields) - set(ScheduleSubmission.model_fields)
+    if form.get("kind", "plans" if planning.intersection(form) else "schedule") == "plans":
+        return PlanSubmission.parse(form, ignore={"kind", "days"})
+    return ScheduleSubmission.parse(form, ignore={"kind", *planning})
+
+
+def _today(client: Client) -> datetime.date:
+    return datetime.datetime.now(client.settings.zone).date()

@@ -13,7 +13,8 @@ from config.settings import Settings
 from kilnsolver.errors import InputError
 from kilnsolver.files import Reading, read_plant
 from kilnsolver.plan.model import Plan
-from kilnsolver.plan.storage import read_plan
+from kilnsolver.plan.schedule import Schedule
+from kilnsolver.plan.storage import read_plan, read_schedule
 
 WHOLE_PLANTS = (".xlsx", ".xlsm", ".xls", ".ods", ".json")
 SUFFIXES = (*WHOLE_PLANTS, ".csv", ".tsv", ".txt", ".toml")
@@ -34,6 +35,12 @@ def plant_in(uploads: Sequence[UploadFile]) -> Reading:
 def plan_in(upload: UploadFile) -> Plan:
     with _saved([upload]) as [path]:
         return read_plan(path)
+
+
+def schedule_in(uploads: Sequence[UploadFile]) -> Schedule:
+    """One file that holds its plans, or `schedule.json` beside theirs."""
+    with _saved(uploads) as paths:
+        return read_schedule(paths[0] if len(paths) == 1 else paths[0].parent)
 
 
 def safe_name(upload: UploadFile) -> str:

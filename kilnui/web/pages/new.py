@@ -8,12 +8,13 @@ from starlette.datastructures import FormData
 
 from kilnsolver.errors import InputError
 from kilnsolver.files import example_plant, write_plant
-from kilnsolver.options import DEFAULT_TIME_LIMIT, DEFAULT_WEIGHTS
+from kilnsolver.options import DEFAULT_WEIGHTS, ScheduleOptions
 from kilnui.web.answers import download, go_to, page
 from kilnui.web.forms.posted import Jobs, Posted
-from kilnui.web.forms.submission import Submission
+from kilnui.web.forms.submission import submission_in
+from kilnui.web.visitor import words_for
 
-DEFAULTS = {"weights": DEFAULT_WEIGHTS, "seconds": DEFAULT_TIME_LIMIT}
+DEFAULTS = {"weights": DEFAULT_WEIGHTS, "days": ScheduleOptions.model_fields["days"].default}
 
 router = APIRouter()
 
@@ -27,8 +28,9 @@ def new_job(request: Request) -> Response:
 @router.post("/new")
 def submit(request: Request, form: Posted, client: Jobs, example: bool = False) -> Response:
     try:
-        submission = Submission.parse(form)
-        return go_to(f"/jobs/{submission.try_example(client) if example else submission.submit(client)}")
+        submission, name = submission_in(form), words_for(request)("new.example_name")
+        job_id = submission.try_example(client, name) if example else submission.submit(client)
+        return go_to(f"/jobs/{job_id}")
     except InputError as error:
         return page(request, "jobs/new.html", error.messages, form=form, defaults=DEFAULTS)
 

@@ -12,24 +12,26 @@ from kilnsolver.plant.model import Plant
 from kilnsolver.report.wording.words import ranges
 from kilnui.web.answers import go_to, page
 from kilnui.web.forms.posted import Jobs, Posted
-from kilnui.web.forms.submission import Submission
-from kilnui.web.outputs import position_of_link
+from kilnui.web.forms.submission import PlanSubmission
+from kilnui.web.outputs import firing_linked, firings_of
 from kilnui.web.pages.new import DEFAULTS
-from tasks.client import Client, UnknownJob
+from kilnui.web.visitor import words_for
+from tasks.client import Client, Status, UnknownJob
 
 router = APIRouter()
 
 
-@router.get("/jobs/{job_id}/replan/{stem}")
+@router.get("/jobs/{job_id}/replan/{stem:path}")
 def replan_form(request: Request, job_id: str, stem: str, client: Jobs) -> Response:
     return _form(request, client, job_id, stem)
 
 
-@router.post("/jobs/{job_id}/replan/{stem}")
+@router.post("/jobs/{job_id}/replan/{stem:path}")
 def replan(request: Request, job_id: str, stem: str, form: Posted, client: Jobs) -> Response:
-    position = position_of_link(client.status(job_id), stem)
+    plan = firing_linked(client.status(job_id), stem)
+    name = words_for(request)("replan.name", firing=plan.firing)
     try:
-        return go_to(f"/jobs/{Submission.parse(form).replan(client, job_id, position)}")
+        return go_to(f"/jobs/{PlanSubmission.parse(form).replan(client, job_id, plan.stem, name)}")
     except InputError as error:
         return _form(request, client, job_id, stem, form, error.messages)
 
@@ -43,8 +45,8 @@ def _form(
     errors: Sequence[str] = (),
 ) -> Response:
     status = client.status(job_id)
-    position = position_of_link(status, stem)
-    plan = client.plan(job_id, status.plans[position].stem)
+    planned = firing_linked(status, stem)
+    plan = client.plan(job_id, planned.stem)
     plant: Plant | None = None
     with suppress(UnknownJob):
         # A night's plans outlive its copy of the plant. The form then asks for files.
@@ -55,8 +57,8 @@ def _form(
         errors,
         job=status,
         plan=plan,
-        position=position,
-        form=_as_planned(plan, status.language) if form is None else form,
+        first=planned == firings_of(status)[0],
+        form=_as_planned(plan, status) if form is None else form,
         defaults=DEFAULTS,
         has_plant=plant is not None,
         orders=sorted({line.order for line in plant.orders}) if plant else [],
@@ -64,12 +66,13 @@ def _form(
     )
 
 
-def _as_planned(plan: Plan, language: str) -> FormData:
+def _as_planned(plan: Plan, status: Status) -> FormData:
     fixed = plan.restrictions
     return FormData(
         [
             ("objective", plan.objective),
-            ("language", language),
+            ("language", status.language),
+            ("reload", "needed" if status.schedule else "all"),
             ("lock_cars", ranges(fixed.locked_cars)),
             *(("weights", f"{share:.6g}") for share in plan.weights.model_dump().values()),
             *(("require", order) for order in fixed.required_orders),

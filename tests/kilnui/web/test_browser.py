@@ -21,6 +21,11 @@ def job_id(page):
     return re.search(r"/jobs/([\w-]+)", page.url)[1]
 
 
+def open_form_for_plans(page, service):
+    page.goto(service.web_url)
+    page.get_by_label("Firing by firing").check()
+
+
 def search_slowly(page):
     """The default search may be done before the job's page has loaded. This one leaves time to watch."""
     field = '<input type="hidden" name="algorithm" value="paper-genetic">'
@@ -28,13 +33,13 @@ def search_slowly(page):
 
 
 def test_a_planner_uploads_a_workbook_watches_opens_downloads_and_approves(page, api, service):
-    page.goto(service.web_url)
+    open_form_for_plans(page, service)
     page.get_by_label("Drop your workbook").set_input_files(DATA / "workshop.xlsx")
     search_slowly(page)
     page.get_by_text("Details").click()
     page.get_by_label("Objective").select_option("paper")
     expect(page.get_by_label("Demand")).to_have_value("1.0")
-    page.get_by_label("Seconds per firing").fill("1")
+    page.get_by_role("spinbutton", name="Seconds per firing").fill("1")
     page.get_by_role("button", name="Plan", exact=True).click()
 
     expect(page.get_by_role("progressbar")).to_be_visible()
@@ -73,18 +78,18 @@ def test_a_bad_file_shows_its_error_by_row_and_keeps_the_options(page, service):
         }
         for path in (EXAMPLES / "tiny").glob("*.csv")
     ]
-    page.goto(service.web_url)
+    open_form_for_plans(page, service)
     page.get_by_label("Drop your workbook").set_input_files(files)
-    page.get_by_label("Seconds per firing").fill("3")
+    page.get_by_role("spinbutton", name="Seconds per firing").fill("3")
     page.get_by_role("button", name="Plan", exact=True).click()
     expect(page.get_by_role("alert")).to_contain_text(re.compile(r"pieces\.csv.*row 2.*<b>wide"))
-    expect(page.get_by_label("Seconds per firing")).to_have_value("3")
+    expect(page.get_by_role("spinbutton", name="Seconds per firing")).to_have_value("3")
 
 
 def test_the_example_can_be_started_and_cancelled_by_keyboard(page, api, service):
-    page.goto(service.web_url)
+    open_form_for_plans(page, service)
     search_slowly(page)
-    page.get_by_label("Seconds per firing").fill("600")
+    page.get_by_role("spinbutton", name="Seconds per firing").fill("600")
     for _ in range(4):
         page.keyboard.press("Tab")
     expect(page.get_by_role("button", name="Try the example")).to_be_focused()
@@ -104,12 +109,12 @@ def test_a_dropped_plant_with_odd_names_is_planned_and_replanned(page, api, serv
     text = example("tiny").model_dump_json()
     for usual in ("F1", "BASIN", "SO-1", "Customer 1"):
         text = text.replace(json.dumps(usual), json.dumps(name))
-    page.goto(service.web_url)
+    open_form_for_plans(page, service)
     drop = (
         "(text) => { const d = new DataTransfer(); d.items.add(new File([text], 'plant.json')); return d; }"
     )
     page.dispatch_event("body", "drop", {"dataTransfer": page.evaluate_handle(drop, text)})
-    page.get_by_label("Seconds per firing").fill("0.5")
+    page.get_by_role("spinbutton", name="Seconds per firing").fill("0.5")
     page.get_by_role("button", name="Plan", exact=True).click()
 
     page.get_by_role("article", name=f"Firing {name}").get_by_role("link", name="Replan").click()
