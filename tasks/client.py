@@ -15,10 +15,10 @@ from kilnsolver.evolution.standing import Progress
 from kilnsolver.options import Options, ScheduleOptions
 from kilnsolver.plan.model import Plan
 from kilnsolver.plan.schedule import Schedule
-from kilnsolver.plan.storage import read_plan, read_schedule
+from kilnsolver.plan.storage import SUBFOLDER, read_plan, read_schedule
 from kilnsolver.plant.model import Plant
 from tasks.engine.app import App
-from tasks.status import NO_WORKER, SUBFOLDER, Status, status_of
+from tasks.status import NO_WORKER, Status, status_of
 from tasks.store.approvals import Approvals
 from tasks.store.archive import Archive
 from tasks.store.job import ID_PATTERN, MAX_WARNINGS, Job
@@ -57,6 +57,7 @@ class Client:
         spent: float = 0.0,
         warnings: Sequence[str] = (),
         publish: bool = True,
+        reports: bool = True,
         kept: Sequence[Plan] = (),
     ) -> str:
         """Queue a job on the plant as it is now, and return its id. The options' type chooses its kind.
@@ -72,6 +73,7 @@ class Client:
             name=name.encode(errors="replace").decode()[:200],
             language=language or self.settings.language,
             publish=publish,
+            reports=reports,
             warnings=tuple(warnings[:MAX_WARNINGS]),
             reading_seconds=spent,
         )

@@ -6,8 +6,8 @@ from datetime import tzinfo
 from kilnsolver import report
 from kilnsolver.plan.model import Plan
 from kilnsolver.plan.schedule import Schedule
+from kilnsolver.plan.storage import SUBFOLDER, schedule_files
 from kilnsolver.plant.model import Plant
-from tasks.status import SUBFOLDER
 from tasks.store.job import Job, now
 
 
@@ -16,6 +16,8 @@ def files_of(job: Job, plant: Plant, made: Schedule | Sequence[Plan], zone: tzin
     stamp = report.Stamp(made=(job.ended or now()).astimezone(zone).replace(tzinfo=None), job=job.id)
     if not isinstance(made, Schedule):
         return report.render(plant, made, job.language, stamp)
+    if not job.reports:
+        return schedule_files(made)
     whole = report.render_schedule(plant, made, job.language, stamp)
     if job.near_until is None:
         return whole

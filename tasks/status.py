@@ -8,14 +8,12 @@ from typing import cast
 from config.settings import Language
 from kilnsolver.course.state import KindName
 from kilnsolver.plan.model import Plan
-from kilnsolver.plan.storage import file_stems, schedule_stems
+from kilnsolver.plan.storage import SUBFOLDER, file_stems, schedule_stems
 from kilnsolver.records import Record
 from tasks.store.job import Job, State
 from tasks.store.roster import Member
 from tasks.store.summary import ScheduleSummary, Summary
 
-SUBFOLDER = "schedule"
-"""Of a night's folder: it holds the whole schedule."""
 NO_WORKER = "no worker is alive: start one with `kilnsolver up` or `kilnsolver worker`"
 NO_SCHEDULER = "no scheduler is alive: start one with `kilnsolver up` or `kilnsolver scheduler`"
 

@@ -19,6 +19,8 @@ from kilnsolver.records import Record
 
 MAX_PLAN_BYTES = 100_000_000
 SCHEDULE_FILE = "schedule.json"
+SUBFOLDER = "schedule"
+"""Of a night's folder: it holds the whole schedule."""
 _MAX_STEM_BYTES = 120
 _WINDOWS_DEVICE = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)(\.|$)", re.IGNORECASE)
 

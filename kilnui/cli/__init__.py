@@ -23,7 +23,7 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 for _commands in (
-    (planning.plan, plants.check, plants.convert, plants.example),
+    (planning.schedule, planning.plan, plants.check, plants.convert, plants.example),
     (service.up, service.worker, jobs.submit, jobs.status, jobs.result, jobs.cancel, jobs.approve),
     (experiments.compare, experiments.calibrate),
     (service.scheduler, service.flower, service.web, service.health),
@@ -46,9 +46,9 @@ def _about(
         bool, typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version.")
     ] = False,
 ) -> None:
-    """Loading plans for sanitary-ware kilns.
+    """Schedules and loading plans for sanitary-ware kilns.
 
-    To start: kilnsolver example plant, then kilnsolver plan plant
+    To start: kilnsolver example plant, then kilnsolver schedule plant
     """
 
 

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from kilnui.cli.request import Flags, option, read_request
+from kilnui.cli.request import SearchFlags, option, read_request
 from kilnui.cli.settings import load_settings, read_options
 from kilnui.cli.showing import check_folder
 from kilnui.cli.terminal import progress_display, say, say_table, stop_requests, tell
@@ -122,7 +122,7 @@ def _options(
 def _experiment(path: Path, contenders: dict[str, "Options"], lists: int, runs: int) -> "Experiment":
     from kilnsolver.experiment.design import Experiment
 
-    request = read_request(Flags(path), next(iter(contenders.values())))
+    request = read_request(SearchFlags(path), next(iter(contenders.values())))
     return Experiment(request.plant, request.firings[0], contenders, lists, runs)
 
 

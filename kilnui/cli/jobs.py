@@ -9,13 +9,15 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from kilnsolver.errors import InputError, KilnError
-from kilnui.cli.request import Flags, options_of, read_request, takes_flags
+from kilnsolver.plant.spelling import counted
+from kilnui.cli.request import JobFlags, PlanFlags, plan_options, read_request, schedule_options, takes_flags
 from kilnui.cli.settings import load_settings
-from kilnui.cli.showing import check_folder, counted, deliver, job_line, say_plan
+from kilnui.cli.showing import check_folder, deliver_plans, deliver_schedule, job_line, say_plan, say_schedule
 from kilnui.cli.terminal import progress_display, say, say_table, tell
 
 if TYPE_CHECKING:
     from tasks.client import Client, Status
+    from tasks.status import Planned
 
 CANCEL_SECONDS = 10
 """How long `cancel` waits to be able to say that the job has ended."""
@@ -25,16 +27,18 @@ OutFolder = Annotated[Path, typer.Option(metavar="DIR", help="Where the plans an
 
 
 @takes_flags
-def submit(flags: Flags) -> None:
+def submit(flags: JobFlags) -> None:
     """Queue a job on the plant as it is now, and print its id."""
     from tasks.client import Client
     from tasks.status import NO_WORKER
 
-    settings = load_settings(language=flags.language)
-    request = read_request(flags, options_of(flags, datetime.now(settings.zone).date()))
+    own, settings = flags.narrowed(), load_settings(language=flags.language)
+    today = datetime.now(settings.zone).date()
+    options = plan_options(own, today) if isinstance(own, PlanFlags) else schedule_options(own, today)
+    request = read_request(own, options)
     with Client(settings) as client:
-        alive = client.workers()
-        say(client.submit(request.plant, request.options, flags.plant.resolve().name, spent=request.seconds))
+        alive, reports = client.workers(), not flags.no_reports
+        say(client.submit(request.plant, options, request.name, spent=request.seconds, reports=reports))
     if not alive:
         tell(f"warning: the job waits, because {NO_WORKER}")
 
@@ -58,7 +62,7 @@ def result(
     wait: Annotated[bool, typer.Option("--wait", help="Wait for the job to end.")] = False,
     out: OutFolder = Path("plans"),
 ) -> None:
-    """Write a job's plans and reports."""
+    """Write a job's schedule or plans, and the reports."""
     check_folder(out)
     with _client() as client:
         if wait:
@@ -72,16 +76,17 @@ def result(
 
 
 def cancel(job: JobId) -> None:
-    """Stop a job. It keeps its best plan so far."""
+    """Stop a job. It keeps its best result so far."""
     with _client() as client:
         found, deadline = client.cancel(job), monotonic() + CANCEL_SECONDS
         while not found.ended and found.workers and monotonic() < deadline:
             sleep(0.1)
             found = client.status(job)
     if found.ended:
-        say(f"Job {job} is {found.state}, with {counted(len(found.plans), 'plan')}.")
+        kept = "its schedule" if found.schedule else counted(len(found.plans), "plan")
+        say(f"Job {job} is {found.state}, with {kept}.")
     else:
-        say(f"Job {job} will end with its best plan so far ({job_line(found)}).")
+        say(f"Job {job} will end with its best result so far ({job_line(found)}).")
 
 
 def approve(
@@ -96,16 +101,23 @@ def approve(
 
 
 def collect(client: "Client", status: "Status", out: Path) -> None:
-    """Write the plans of a job that has ended, also those from before a failure, and then raise that."""
+    """Write the result of a job that has ended, also the plans from before a failure, and then raise that."""
     for warning in status.warnings:
         tell(f"warning: {warning}")
-    if status.plans:
-        deliver(out, client.files(status.id), status.plans)
+    if status.schedule:
+        deliver_schedule(out, client.files(status.id), status.schedule)
+    elif status.plans:
+        deliver_plans(out, client.files(status.id), status.plans)
+    raise_failure(status)
+
+
+def raise_failure(status: "Status") -> None:
+    """Raise unless the job has ended with something to show, and no error."""
     if status.bad_input:
         raise InputError(*status.errors)
     if status.errors:
         raise KilnError(f"job {status.id} failed: {'; '.join(status.errors)}")
-    if status.state == "cancelled" and not status.plans:
+    if status.state == "cancelled" and not (status.plans or status.schedule):
         raise KilnError(f"job {status.id} was cancelled before it had a plan")
 
 
@@ -119,8 +131,12 @@ def _say_job(job: "Status") -> None:
     say(
         f"Job {job.id} ({job.name}) is {job.state}, submitted {job.submitted.astimezone():%Y-%m-%d %H:%M:%S}."
     )
-    for plan in job.plans:
-        say_plan(plan, ", approved" if plan.approved else "")
+    if job.schedule:
+        say_schedule(job.schedule)
+        say_table([["firing", "kiln", "start", "pieces", ""], *map(_firing_row, job.plans + job.later)])
+    else:
+        for plan in job.plans:
+            say_plan(plan, ", approved" if plan.approved else "")
     if job.state == "running":
         say(f"{job.progress:.0%} done. {job_line(job.model_copy(update={'note': None}))}")
     for label, lines in (("note", [job.note]), ("warning", job.warnings), ("error", job.errors)):
@@ -137,7 +153,8 @@ def _say_service(client: "Client", as_json: bool) -> None:
         service = {"workers": workers, "next_run": next_run and next_run.isoformat()}
         print(json.dumps(service | {"server": server._asdict(), "jobs": listed}, indent=1))
         return
-    say(f"{counted(workers, 'worker process')} alive." if workers else f"note: {client.why_no_worker()}")
+    alive = f"{workers} worker process{'' if workers == 1 else 'es'} alive."
+    say(alive if workers else f"note: {client.why_no_worker()}")
     say(f"Server: {server}")
     if next_run:
         say(f"Next nightly run: {next_run:%Y-%m-%d %H:%M %z}")
@@ -146,13 +163,20 @@ def _say_service(client: "Client", as_json: bool) -> None:
             job.id,
             job.state,
             f"{job.submitted.astimezone():%Y-%m-%d %H:%M}",
-            f"{len(job.plans)} of {job.firings}",
-            "" if job.score is None else f"{job.score:.7f}",
-            "" if job.gap is None else f"{max(0.0, job.gap):.3%}",
+            _outcome(job),
             job.name,
         ]
         for job in jobs
     ]
-    say_table(
-        [["job", "state", "submitted", "plans", "score", "gap", "name"], *rows] if rows else [["No jobs."]]
-    )
+    say_table([["job", "state", "submitted", "result", "name"], *rows] if rows else [["No jobs."]])
+
+
+def _firing_row(plan: "Planned") -> list[str]:
+    start, state = f"{plan.start:%a %Y-%m-%d %H:%M}", "approved" if plan.approved else ""
+    return [plan.firing, plan.kiln, start, f"{plan.pieces:,}", state]
+
+
+def _outcome(job: "Status") -> str:
+    if job.schedule:
+        return f"schedule, {job.schedule.lines.late:,} of {counted(job.schedule.lines.lines, 'line')} late"
+    return "schedule" if job.kind == "schedule" else f"{len(job.plans)} of {counted(job.firings, 'plan')}"

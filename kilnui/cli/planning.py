@@ -1,84 +1,134 @@
-"""`kilnsolver plan`: on threads in this process, or as a job that it waits for."""
+"""`kilnsolver schedule` and `kilnsolver plan`: on threads in this process, or as a job that they wait for."""
 
 import gc
-from contextlib import suppress
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
 from datetime import datetime
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 from kilnsolver.errors import KilnError
-from kilnui.cli.jobs import OutFolder, collect
-from kilnui.cli.request import Flags, Reading, options_of, read_request, takes_flags
+from kilnui.cli.jobs import OutFolder, collect, raise_failure
+from kilnui.cli.request import (
+    PlanFlags,
+    Request,
+    ScheduleFlags,
+    plan_options,
+    read_request,
+    schedule_options,
+    takes_flags,
+)
 from kilnui.cli.settings import load_settings
-from kilnui.cli.showing import check_folder, deliver, job_line, search_line
+from kilnui.cli.showing import check_folder, deliver_plans, deliver_schedule, job_line, search_line
 from kilnui.cli.terminal import progress_display, stop_requests, tell
 
 if TYPE_CHECKING:
     from config.settings import Settings
-    from kilnsolver.evolution.standing import Progress
-    from kilnsolver.plant.model import Firing
+    from kilnsolver.course.state import Course
+    from kilnsolver.options import ScheduleOptions
+    from kilnsolver.plan.model import Plan
+    from kilnsolver.plan.schedule import Schedule
+    from kilnsolver.plant.model import Plant
     from tasks.client import Client, Status
 
-STOPPING = "Stopping with the best plan so far. Press Ctrl-C again to leave without it."
+STOPPING = "Stopping with the best result so far. Press Ctrl-C again to leave without it."
+
+Local = Annotated[bool, typer.Option("--local", help="Use threads in this process, not Celery.")]
 
 
 @takes_flags
-def plan(
-    flags: Flags,
-    out: OutFolder = Path("plans"),
-    local: Annotated[bool, typer.Option("--local", help="Use threads in this process, not Celery.")] = False,
-) -> None:
-    """Plan every firing, and write the plans and reports."""
+def schedule(flags: ScheduleFlags, out: OutFolder = Path("schedule"), local: Local = False) -> None:
+    """Plan two weeks of firings and casting together, so that order lines are on time."""
+    from kilnsolver.plan.storage import schedule_files
+    from tasks.store.summary import ScheduleSummary
+
     settings = load_settings(language=flags.language)
-    options = options_of(flags, datetime.now(settings.zone).date())
+    options = schedule_options(flags, datetime.now(settings.zone).date())
+    check_folder(out)
+    request = read_request(flags, options)
+    made, job_id = find_schedule(request, settings, local)
+    if flags.no_reports:
+        files = schedule_files(made)
+    else:
+        from kilnsolver.report import Stamp, render_schedule
+
+        files = render_schedule(request.plant, made, settings.language, Stamp(_now(settings), job_id))
+    deliver_schedule(out, files, ScheduleSummary.of(made))
+
+
+@takes_flags
+def plan(flags: PlanFlags, out: OutFolder = Path("plans"), local: Local = False) -> None:
+    """Plan the firings one by one, each as well as it can be alone."""
+    settings = load_settings(language=flags.language)
+    options = plan_options(flags, datetime.now(settings.zone).date())
     check_folder(out)
     request = read_request(flags, options)
     if local:
-        _plan_here(request, settings, out)
+        from kilnsolver.report import Stamp, render
+        from kilnsolver.report.findings.firing import walk
+        from tasks.store.summary import Summary
+
+        plans = _run_here(request)
+        summaries = [Summary.of(found, plan) for found, plan in walk(request.plant, plans)]
+        deliver_plans(out, render(request.plant, plans, settings.language, Stamp(_now(settings))), summaries)
     else:
-        _plan_as_job(request, settings, out, flags.plant.resolve().name)
+        with _run_as_job(request, settings) as (client, status):
+            collect(client, status, out)
+            plans = client.plans(status.id)
+    _point_to_schedule(request.plant, plans)
 
 
-def _plan_here(request: Reading, settings: "Settings", out: Path) -> None:
-    from kilnsolver.course.kinds import is_compiled
-    from kilnsolver.report import render
-    from kilnsolver.report.findings.firing import walk
-    from kilnsolver.solver import solve
-    from tasks.store.summary import Summary
+def find_schedule(
+    request: "Request[ScheduleOptions]", settings: "Settings", local: bool
+) -> "tuple[Schedule, str | None]":
+    """The schedule, and the job that made it unless that ran on threads. Nothing is written."""
+    if local:
+        return _run_here(request)[0], None
+    with _run_as_job(request, settings) as (client, status):
+        raise_failure(status)
+        return client.schedule(status.id), status.id
+
+
+def _run_here(request: Request[Any]) -> list[Any]:
+    from kilnsolver.course.kinds import is_compiled, warm_up
+    from kilnsolver.solver import run_here
     from workers import COMPILING
 
-    plant, options, firings, spent = request
-    if not is_compiled(options.algorithm):
+    if not is_compiled(request.options.kernels):
         tell(COMPILING)
+    warm_up(request.options.kernels)
     # A full collection of all that has been imported would come out of the time limit.
     gc.freeze()
     with stop_requests(STOPPING) as stop, progress_display() as show:
 
-        def on_progress(firing: "Firing", progress: "Progress") -> None:
-            position = firings.index(firing)
-            share = (position + progress.share_of(options.seconds, options.generations)) / len(firings)
-            show(search_line(firing.firing, position, len(firings), progress.best, progress.gap), share)
+        def on_epoch(course: "Course") -> None:
+            assert course.progress
+            firing, progress = course.firing.firing if course.firing else None, course.progress
+            line = search_line(firing, course.position, course.searches, progress.best, progress.gap)
+            show(line, course.share_done)
 
-        plans = solve(plant, options, on_progress=on_progress, stop=stop, spent=spent)
-    summaries = [Summary.of(found, plan) for found, plan in walk(plant, plans)]
-    deliver(out, render(plant, plans, settings.language), summaries)
+        return run_here(request.plant, request.options, on_epoch, stop, request.seconds)
 
 
-def _plan_as_job(request: Reading, settings: "Settings", out: Path, name: str) -> None:
+@contextmanager
+def _run_as_job(request: Request[Any], settings: "Settings") -> "Iterator[tuple[Client, Status]]":
+    """The job once it has ended. A server that was started for it lasts as long as the context."""
     from workers.temporary import connect
 
     settings = settings.model_copy(update={"processes": min(settings.processes, request.options.islands)})
-    with connect(settings, [request.options.algorithm]) as client:
-        job_id = client.submit(request.plant, request.options, name, spent=request.seconds, publish=False)
+    with connect(settings, [request.options.kernels]) as client:
+        job_id = client.submit(
+            request.plant, request.options, request.name, spent=request.seconds, publish=False
+        )
         try:
             status = _follow(client, job_id)
         except KeyboardInterrupt:
             with suppress(KilnError):
                 client.cancel(job_id)
             raise
-        collect(client, status, out)
+        yield client, status
 
 
 def _follow(client: "Client", job_id: str) -> "Status":
@@ -90,3 +140,20 @@ def _follow(client: "Client", job_id: str) -> "Status":
             show(job_line(status), status.progress)
 
         return client.wait(job_id, on_status)
+
+
+def _point_to_schedule(plant: "Plant", plans: "Sequence[Plan]") -> None:
+    from kilnsolver.plan.lateness import days_late
+    from kilnsolver.plan.walk import walked
+    from kilnsolver.plant.spelling import counted
+
+    walk = walked(plant, plans[0].start.date(), plans, from_stock=())
+    if late := sum(days_late(key.due, day, walk.ready) > 0 for key, day in walk.completes.items()):
+        tell(
+            f"note: these plans leave {counted(late, 'order line')} late. `plan` takes one firing at a time; "
+            "`kilnsolver schedule` looks ahead over all of them."
+        )
+
+
+def _now(settings: "Settings") -> datetime:
+    return datetime.now(settings.zone).replace(tzinfo=None)

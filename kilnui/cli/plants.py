@@ -5,12 +5,11 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from kilnsolver.errors import InputError, KilnError
+from kilnsolver.errors import InputError
 from kilnui.cli.terminal import say, say_table, tell
 
 if TYPE_CHECKING:
     from kilnsolver.files import Reading
-    from kilnsolver.plan.model import Plan
     from kilnsolver.plant.model import Plant
 
 PlantPath = Annotated[
@@ -23,20 +22,21 @@ Force = Annotated[bool, typer.Option("--force", help="Overwrite the tables or th
 def check(
     plant: PlantPath,
     plans: Annotated[
-        list[Path] | None, typer.Argument(metavar="[PLAN]...", help="Plan files, or a folder of them.")
+        list[Path] | None, typer.Argument(metavar="[FILE]...", help="Schedules, plans, or their folder.")
     ] = None,
 ) -> None:
-    """Say how a plant was read and what looks wrong; verify plans against it."""
+    """Say how a plant was read and what looks wrong; verify a schedule or plans against it."""
     from kilnsolver.files import read_plant
     from kilnsolver.plant.warnings import order_warnings
+    from kilnui.cli.verifying import read_all, verify
 
     reading = read_plant(plant)
-    named_plans = _read_plans(plans or [])
+    named_plans = read_all(plans or [])
     if not named_plans:
         _show_account(reading)
     _show_summary(reading.plant)
     _warn([*reading.warnings, *([] if named_plans else order_warnings(reading.plant))])
-    _verify(reading.plant, named_plans)
+    verify(reading.plant, named_plans)
 
 
 def convert(plant: PlantPath, out: OutPath, force: Force = False) -> None:
@@ -95,50 +95,3 @@ def _show_summary(plant: "Plant") -> None:
     say(f"Orders: {counted(len(plant.lines), 'line')}, {counted(units, 'unit')}")
     firings = [f"{firing.firing} on {firing.start:%Y-%m-%d %H:%M}" for firing in plant.firings]
     say(f"Firings: {some(firings) or 'none listed, so one for each kiln'}")
-
-
-def _read_plans(paths: list[Path]) -> list[tuple[Path, "Plan"]]:
-    from kilnsolver.plan.storage import read_plan
-
-    plans = []
-    problems: list[str] = []
-    files = (
-        file for path in paths for file in (sorted(path.glob("*.json")) if path.is_dir() else []) or [path]
-    )
-    for file in {file.absolute(): file for file in files}.values():
-        try:
-            plans.append((file, read_plan(file)))
-        except InputError as error:
-            problems += error.messages
-    if problems:
-        raise InputError(*problems)
-    return plans
-
-
-def _verify(plant: "Plant", plans: list[tuple[Path, "Plan"]]) -> None:
-    """Each plan starts from what the one before it left, so nothing after a broken one can be judged."""
-    from kilnsolver.plan.chain import after, firing_of
-    from kilnsolver.plan.checker import broken_rules
-
-    files: dict[object, Path] = {}
-    for file, plan in plans:
-        if (other := files.setdefault((plan.firing, plan.start), file)) != file:
-            raise InputError(f"{other} and {file} are both plans for firing {plan.firing}; give one of them")
-    rows = {(row.firing, row.start): n for n, row in enumerate(plant.firings)}
-    kilns = {row.kiln: n for n, row in enumerate(plant.kilns)}
-    chain = sorted(
-        plans, key=lambda p: (p[1].start, rows.get((p[1].firing, p[1].start), 0), kilns.get(p[1].kiln, 0))
-    )
-    for position, (file, plan) in enumerate(chain):
-        firing = firing_of(plant, plan)
-        unknown = f"the plant has no firing {plan.firing} that starts on {plan.start:%Y-%m-%d %H:%M}"
-        if problems := broken_rules(plant, firing, plan) if firing else [unknown]:
-            for problem in problems:
-                say(f"{file}: {problem}")
-            for later, _ in chain[position + 1 :]:
-                say(f"{later}: not checked, because it follows {file}")
-            skipped = firing and sum(row.start < plan.start for row in plant.firings) > position
-            hint = "; if it was planned after earlier firings, give their plans too" if skipped else ""
-            raise KilnError(f"{file} is not a valid plan for this plant{hint}")
-        say(f"{file}: valid, firing {plan.firing}, score {plan.score:.7f}")
-        plant = after(plant, plan)

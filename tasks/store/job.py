@@ -50,6 +50,8 @@ class Job(Course):
     publish: bool = True
     """Whether the plans are to go to the data folder."""
     published: bool = False
+    reports: bool = True
+    """Whether a schedule gets its pages and workbooks, or only its JSON files."""
 
     state: State = "queued"
     submitted: AwareDatetime = Field(default_factory=now)
