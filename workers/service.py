@@ -11,8 +11,8 @@ from time import monotonic, sleep
 from filelock import FileLock, Timeout
 
 from config.settings import Settings
+from kilnsolver.disk import write_files
 from kilnsolver.errors import InputError, KilnError
-from kilnsolver.plan.storage import write_files
 from tasks.client import Client, ServerError
 from tasks.night.due import nightly_options
 from tasks.night.steps import duties_of

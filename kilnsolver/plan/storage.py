@@ -1,13 +1,11 @@
-"""Plans and schedules on disk: safe file names, atomic writing, and reading back."""
+"""Plans and schedules on disk: safe file names, their contents, and reading back."""
 
 import json
-import os
 import re
 from collections import Counter
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Sequence
 from pathlib import Path
 from typing import Any, TypeVar
-from uuid import uuid4
 
 from pydantic import ValidationError
 
@@ -58,24 +56,6 @@ def schedule_files(schedule: Schedule) -> dict[str, bytes]:
     files = _named(schedule.plans, schedule_stems(schedule.plans))
     fields = schedule.model_copy(update={"plans": ()}).model_dump(mode="json") | {"plans": list(files)}
     return files | {SCHEDULE_FILE: json.dumps(fields, indent=1, ensure_ascii=False).encode() + b"\n"}
-
-
-def write_files(folder: Path, files: Mapping[str, bytes]) -> None:
-    """Write every file aside, then rename them in, so that a full disk leaves the folder as it was."""
-    for home in {folder, *((folder / name).parent for name in files)}:
-        home.mkdir(parents=True, exist_ok=True)
-    drafts = {name: folder / f".{uuid4().hex}.part" for name in files}
-    try:
-        for name, draft in drafts.items():
-            with draft.open("xb") as file:
-                file.write(files[name])
-                file.flush()
-                os.fsync(file.fileno())
-        for name, draft in drafts.items():
-            draft.replace(folder / name)
-    finally:
-        for draft in drafts.values():
-            draft.unlink(missing_ok=True)
 
 
 def read_plan(path: Path) -> Plan:

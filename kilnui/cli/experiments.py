@@ -133,10 +133,10 @@ def _carry_out(
     out: Path,
     local: bool,
 ) -> None:
+    from kilnsolver.disk import write_files
     from kilnsolver.experiment.conduct import missing_trials, results_of
     from kilnsolver.experiment.journal import Journal
     from kilnsolver.experiment.report import files_of
-    from kilnsolver.plan.storage import write_files
 
     check_folder(out)
     journal = Journal(out)

@@ -118,7 +118,7 @@ def job_line(status: Status) -> str:
 
 
 def _write(folder: Path, files: Mapping[str, bytes]) -> None:
-    from kilnsolver.plan.storage import write_files
+    from kilnsolver.disk import write_files
 
     try:
         write_files(folder, files)

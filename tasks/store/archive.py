@@ -19,8 +19,8 @@ from uuid import uuid4
 
 from pydantic import ValidationError
 
+from kilnsolver.disk import write_files
 from kilnsolver.errors import KilnError
-from kilnsolver.plan.storage import write_files
 from tasks.store.job import ID_PATTERN, Job
 
 RECORD, LATEST = ".job", "latest"

@@ -4,12 +4,12 @@ import csv
 import io
 from pathlib import Path
 
+from kilnsolver.disk import write_files
 from kilnsolver.errors import InputError, KilnError
 from kilnsolver.files.containers.sources import TEXT_SUFFIXES, WORKBOOK_SUFFIXES, table_named
 from kilnsolver.files.mapping import MAPPING_FILE
 from kilnsolver.files.notation.vocabulary import PLANT_KINDS
 from kilnsolver.files.writing.clean_form import clean_rows, clean_text, used_columns
-from kilnsolver.plan.storage import write_files
 from kilnsolver.plant.model import FORMAT, Plant
 from kilnsolver.plant.spelling import some
 

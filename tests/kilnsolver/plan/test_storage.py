@@ -4,8 +4,9 @@ from datetime import datetime
 import pytest
 
 from kilnsolver import InputError
+from kilnsolver.disk import write_files
 from kilnsolver.plan.checker import broken_rules
-from kilnsolver.plan.storage import file_stems, plan_files, read_plan, write_files
+from kilnsolver.plan.storage import file_stems, plan_files, read_plan
 from tests.examples import DATA, example
 
 RELEASED = DATA / "plan-format-1.json"

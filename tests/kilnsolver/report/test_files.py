@@ -15,8 +15,8 @@ from hypothesis import given, settings
 from python_calamine import CalamineWorkbook
 
 from kilnsolver import InputError, Plant
+from kilnsolver.disk import write_files
 from kilnsolver.plan.model import Change, Restrictions
-from kilnsolver.plan.storage import write_files
 from kilnsolver.records import Sample, Search
 from kilnsolver.report import render
 from kilnsolver.report.findings.firing import walk

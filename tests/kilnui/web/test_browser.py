@@ -9,7 +9,7 @@ from playwright.sync_api import expect
 from python_calamine import CalamineWorkbook
 
 from kilnsolver import Options, Plant, load_plant
-from kilnsolver.plan.storage import write_files
+from kilnsolver.disk import write_files
 from kilnsolver.report import render
 from tests.examples import DATA, EXAMPLES, example
 from tests.harness import wait_until
