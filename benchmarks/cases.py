@@ -2,6 +2,7 @@
 
 import gc
 import resource
+import sys
 from collections.abc import Callable, Iterable, Sequence
 from concurrent.futures import ProcessPoolExecutor
 from math import inf
@@ -50,7 +51,14 @@ def run_ours(folder: Path, options: dict[str, Any]) -> tuple[list[Run], float]:
         trace = [(sample.seconds, max(sample.scores)) for sample in plan.search.history]
         seconds = perf_counter() - started
         runs.append(Run([*trace, (seconds, plan.score)], plan.bound, seconds))
-    return runs, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
+    return runs, peak_megabytes()
+
+
+def peak_megabytes() -> float:
+    """The most memory that this process has held."""
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (
+        1024**2 if sys.platform == "darwin" else 1024
+    )
 
 
 def in_new_process(function: Callable[..., T], *arguments: Any) -> T:

@@ -11,7 +11,8 @@ from tempfile import TemporaryDirectory
 from typing import NamedTuple
 
 from benchmarks.cases import SETTINGS, Run, in_new_process, percent_short, print_header, print_row, run_ours
-from benchmarks.firing.peers import PEERS, run_peer
+from benchmarks.firing.peers import run_peer
+from benchmarks.solvers import PEERS
 from benchmarks.synthetic import KINDS, make_plant
 from kilnsolver import Options
 from kilnsolver.files import write_plant
