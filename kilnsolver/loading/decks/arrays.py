@@ -1,0 +1,10 @@
+"""What the packer is given and what it returns. Lengths are in millimetres, without the gap."""
+
+from kilnsolver.evolution.arrays import record
+
+DECK = record(car="i8", width="i8", depth="i8", height="i8")
+"""`car` indexes the cars' spare weights. `height` is the clear height."""
+OFFER = record(width="i8", depth="i8", height="i8", grams="i8", count="i8", value="f8")
+"""Up to `count` like pieces, each worth `value`."""
+POSITION = record(offer="i8", deck="i8", x="i8", y="i8", turned="?")
+"""One piece on a deck. If it is turned, its depth lies along the deck's width."""
