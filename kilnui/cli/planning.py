@@ -27,7 +27,7 @@ from kilnui.cli.terminal import progress_display, stop_requests, tell
 if TYPE_CHECKING:
     from config.settings import Settings
     from kilnsolver.course.state import Course
-    from kilnsolver.options import ScheduleOptions
+    from kilnsolver.options import Kernels, ScheduleOptions
     from kilnsolver.plan.model import Plan
     from kilnsolver.plan.schedule import Schedule
     from kilnsolver.plant.model import Plant
@@ -54,7 +54,7 @@ def schedule(flags: ScheduleFlags, out: OutFolder = Path("schedule"), local: Loc
     else:
         from kilnsolver.report import Stamp, render_schedule
 
-        files = render_schedule(request.plant, made, settings.language, Stamp(_now(settings), job_id))
+        files = render_schedule(request.plant, made, settings.language, Stamp(local_time(settings), job_id))
     deliver_schedule(out, files, ScheduleSummary.of(made))
 
 
@@ -72,7 +72,9 @@ def plan(flags: PlanFlags, out: OutFolder = Path("plans"), local: Local = False)
 
         plans = _run_here(request)
         summaries = [Summary.of(found, plan) for found, plan in walk(request.plant, plans)]
-        deliver_plans(out, render(request.plant, plans, settings.language, Stamp(_now(settings))), summaries)
+        deliver_plans(
+            out, render(request.plant, plans, settings.language, Stamp(local_time(settings))), summaries
+        )
     else:
         with _run_as_job(request, settings) as (client, status):
             collect(client, status, out)
@@ -91,16 +93,22 @@ def find_schedule(
         return client.schedule(status.id), status.id
 
 
-def _run_here(request: Request[Any]) -> list[Any]:
+def load_kernels(kernels: "Kernels") -> None:
+    """Start up in this process, before any time limit runs."""
     from kilnsolver.course.kinds import is_compiled, warm_up
-    from kilnsolver.solver import run_here
     from workers import COMPILING
 
-    if not is_compiled(request.options.kernels):
+    if not is_compiled(kernels):
         tell(COMPILING)
-    warm_up(request.options.kernels)
+    warm_up(kernels)
     # A full collection of all that has been imported would come out of the time limit.
     gc.freeze()
+
+
+def _run_here(request: Request[Any]) -> list[Any]:
+    from kilnsolver.solver import run_here
+
+    load_kernels(request.options.kernels)
     with stop_requests(STOPPING) as stop, progress_display() as show:
 
         def on_epoch(course: "Course") -> None:
@@ -155,5 +163,5 @@ def _point_to_schedule(plant: "Plant", plans: "Sequence[Plan]") -> None:
         )
 
 
-def _now(settings: "Settings") -> datetime:
+def local_time(settings: "Settings") -> datetime:
     return datetime.now(settings.zone).replace(tzinfo=None)

@@ -125,7 +125,7 @@ def read_request(flags: SearchFlags, options: Chosen) -> Request[Chosen]:
     return Request(flags.plant.resolve().name, plant, options, firings, perf_counter() - started)
 
 
-def schedule_options(flags: ScheduleFlags, today: datetime.date) -> "ScheduleOptions":
+def schedule_options(flags: SearchFlags, today: datetime.date) -> "ScheduleOptions":
     from kilnsolver.options import ScheduleOptions
     from kilnsolver.plan.storage import read_schedule
 

@@ -46,7 +46,7 @@ def deliver_plans(folder: Path, files: Mapping[str, bytes], plans: Sequence[Summ
     """Write the files, print each plan's figures, and name the report."""
     from kilnsolver.report import overview_stem
 
-    _write(folder, files)
+    write_results(folder, files)
     for plan in plans:
         say_plan(plan)
     say(f"Wrote {counted(len(plans), 'plan')} to {folder}")
@@ -55,7 +55,7 @@ def deliver_plans(folder: Path, files: Mapping[str, bytes], plans: Sequence[Summ
 
 def deliver_schedule(folder: Path, files: Mapping[str, bytes], schedule: ScheduleSummary) -> None:
     """Write the files, print the schedule's figures, and name the report if there is one."""
-    _write(folder, files)
+    write_results(folder, files)
     say_schedule(schedule)
     for label, wanted in (("Schedule", "schedule.json"), ("Report", "schedule.html")):
         # A night has them in a subfolder, and a firing at its top may have the same name.
@@ -117,7 +117,7 @@ def job_line(status: Status) -> str:
     return "publishing" if status.plans or status.schedule else status.state
 
 
-def _write(folder: Path, files: Mapping[str, bytes]) -> None:
+def write_results(folder: Path, files: Mapping[str, bytes]) -> None:
     from kilnsolver.disk import write_files
 
     try:
