@@ -2,12 +2,13 @@
 
 It prints the generations of a 10 s search, how well a time limit is kept, how soon an on-demand job
 overtakes a nightly run, and how long whole commands take. Each figure is the median of its runs.
+With `--growth` it prints instead how the time of `plan` grows from 10 firings to 100.
 """
 
 import argparse
 from collections.abc import Callable
 from contextlib import redirect_stdout
-from datetime import date
+from datetime import date, timedelta
 from io import StringIO
 from pathlib import Path
 from statistics import median
@@ -22,6 +23,7 @@ from tests.harness import Site
 
 SEARCH_SECONDS = 10
 SHORT_SECONDS = 1
+FEW, MANY = 10, 100
 
 
 def search(plant: Plant, seconds: float, seed: int = 1) -> Options:
@@ -106,13 +108,40 @@ def measure(site: Site, plant: Plant, runs: int) -> list[str]:
     ]
 
 
+def busy_for(plant: Plant, days: int) -> Plant:
+    """The plant with a firing a day, and `MANY` times its orders and pieces, so that each firing is full."""
+    first = next_firings(plant)[0]
+    firings = [{"firing": f"F{day + 1}", "start": first.start + timedelta(day)} for day in range(days)]
+    return plant.replace(
+        firings=tuple(first.model_copy(update=firing) for firing in firings),
+        orders=tuple(row.model_copy(update={"quantity": MANY * row.quantity}) for row in plant.orders),
+        pieces=tuple(row.model_copy(update={"pending": MANY * row.pending}) for row in plant.pieces),
+    )
+
+
+def growth(site: Site, plant: Plant, runs: int) -> list[str]:
+    """Whole commands on a running service, less that of the smallest plant, which is all start-up."""
+    site.embedded_server()
+    site.node("worker", "--processes", 2)
+    plants = {0: EXAMPLES / "tiny"} | {days: site.folder / f"{days}.json" for days in (FEW, MANY)}
+    for days in (FEW, MANY):
+        plants[days].write_text(busy_for(plant, days).model_dump_json())
+    start_up, few, many = (
+        median(command(site, "plan", path, "--generations", 2) for _ in range(runs))
+        for path in plants.values()
+    )
+    few, many = few - start_up, many - start_up
+    return [f"plan of {FEW} firings: {few:.1f} s; of {MANY}: {many:.1f} s; {many / few:.1f} times as long"]
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("plant", nargs="?", type=Path, default=EXAMPLES / "factory")
     parser.add_argument("--runs", type=int, default=3)
+    parser.add_argument("--growth", action="store_true")
     given = parser.parse_args()
     with TemporaryDirectory() as folder, redirect_stdout(StringIO()), Site(Path(folder)) as site:
-        lines = measure(site, load_plant(given.plant), given.runs)
+        lines = (growth if given.growth else measure)(site, load_plant(given.plant), given.runs)
     print(*lines, sep="\n")
 
 
