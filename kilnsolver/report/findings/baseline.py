@@ -11,7 +11,7 @@ from kilnsolver.plant.layout import Layout, layout_of
 from kilnsolver.plant.model import Firing, LineKey, OrderLine, Plant
 from kilnsolver.plant.netting import net
 from kilnsolver.report.findings.pegging import claim
-from kilnsolver.report.findings.room import Mix, Room
+from kilnsolver.report.findings.space.room import Mix, Room
 
 
 class Loader:

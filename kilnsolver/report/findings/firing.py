@@ -1,40 +1,59 @@
-"""Everything that the reports say about one firing, before any wording or layout."""
+"""Everything that the reports say about a firing that was planned alone, before any wording or layout."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from datetime import datetime, timedelta
+from functools import cached_property
 
 from kilnsolver.errors import InputError
 from kilnsolver.plan.chain import after, firing_of
 from kilnsolver.plan.model import Plan
-from kilnsolver.plant.layout import Layout, layout_of
-from kilnsolver.plant.model import OrderLine, Plant
+from kilnsolver.plant.model import Firing, Plant
 from kilnsolver.report.findings.baseline import earliest_due_date
 from kilnsolver.report.findings.limits import ExtraCar, Resource, bottleneck, extra_cars, resources_of
+from kilnsolver.report.findings.load import Load, ready_times
 from kilnsolver.report.findings.pegging import destinations
 from kilnsolver.report.findings.reasons import Casting, Waiting, casting_list, waiting_lines
-from kilnsolver.report.findings.totals import Totals, totals_of
+from kilnsolver.report.findings.space.misfits import Misfit, misfits
+from kilnsolver.report.findings.totals import Totals, open_units, totals_of
 
 
 @dataclass(frozen=True)
-class FiringReport:
-    plant: Plant
-    """As this firing finds it."""
-    plan: Plan
-    layout: Layout
-    ready: datetime
-    """When it and all earlier firings have ended."""
-    timed: bool
-    """Whether all of those have a length. One without counts as ending when it starts."""
-    totals: Totals
-    baseline: Plan
-    baseline_totals: Totals
-    destinations: list[OrderLine | None]
-    waiting: list[Waiting]
-    casting: list[Casting]
-    resources: list[Resource]
-    bottleneck: list[Resource]
-    extra_cars: list[ExtraCar]
+class FiringReport(Load):
+    """Its `plant` is as this firing finds it. Each finding is worked out when it is first asked for."""
+
+    firing: Firing
+
+    @cached_property
+    def baseline(self) -> Plan:
+        return earliest_due_date(self.plant, self.firing, self.plan)
+
+    @cached_property
+    def baseline_totals(self) -> Totals:
+        return totals_of(self.plant, self.baseline)
+
+    @cached_property
+    def waiting(self) -> list[Waiting]:
+        return waiting_lines(self.plant, self.firing, self.plan, self.destinations)
+
+    @cached_property
+    def casting(self) -> list[Casting]:
+        return casting_list(self.plant, self.waiting)
+
+    @cached_property
+    def misfits(self) -> list[Misfit]:
+        return misfits(self.plant, [self.plan.kiln])
+
+    @cached_property
+    def resources(self) -> list[Resource]:
+        return resources_of(self)
+
+    @cached_property
+    def bottleneck(self) -> list[Resource]:
+        return bottleneck(self.resources, self.waiting)
+
+    @cached_property
+    def extra_cars(self) -> list[ExtraCar]:
+        return extra_cars(self.plant, self.firing, self.layout, self.plan, self.waiting)
 
     @property
     def gain(self) -> float | None:
@@ -51,38 +70,11 @@ def walk(plant: Plant, plans: Sequence[Plan]) -> Iterator[tuple[Plant, Plan]]:
 
 
 def reports_of(plant: Plant, plans: Sequence[Plan]) -> list[FiringReport]:
-    reports = []
-    ready, timed = datetime.min, True
-    for state, plan in walk(plant, plans):
-        length = min(timedelta(hours=plan.hours or 0), datetime.max - plan.start)
-        ready = max(ready, plan.start + length)
+    reports, timed = [], True
+    for (state, plan), ready in zip(walk(plant, plans), ready_times(plans), strict=True):
+        if (firing := firing_of(state, plan)) is None:
+            raise InputError(f"the plant has no firing {plan.firing} that starts at {plan.start}")
         timed = timed and plan.hours is not None
-        reports.append(_report(state, plan, ready, timed))
+        lines = destinations(state, plan)
+        reports.append(FiringReport(state, plan, ready, timed, open_units(state), lines, firing))
     return reports
-
-
-def _report(plant: Plant, plan: Plan, ready: datetime, timed: bool) -> FiringReport:
-    firing = firing_of(plant, plan)
-    if firing is None:
-        raise InputError(f"the plant has no firing {plan.firing} that starts at {plan.start}")
-    layout, totals = layout_of(plant, plan.kiln), totals_of(plant, plan)
-    baseline = earliest_due_date(plant, firing, plan)
-    lines = destinations(plant, plan)
-    waiting = waiting_lines(plant, firing, plan, lines)
-    resources = resources_of(layout, plan, totals)
-    return FiringReport(
-        plant=plant,
-        plan=plan,
-        layout=layout,
-        ready=ready,
-        timed=timed,
-        totals=totals,
-        baseline=baseline,
-        baseline_totals=totals_of(plant, baseline),
-        destinations=lines,
-        waiting=waiting,
-        casting=casting_list(plant, waiting),
-        resources=resources,
-        bottleneck=bottleneck(resources, waiting),
-        extra_cars=extra_cars(plant, firing, layout, plan, waiting),
-    )

@@ -10,8 +10,8 @@ from kilnsolver.plan.model import CarPrices, Plan
 from kilnsolver.plant.layout import Car, Layout
 from kilnsolver.plant.model import Box, Firing, Plant
 from kilnsolver.report.findings.baseline import Loader
+from kilnsolver.report.findings.load import Load
 from kilnsolver.report.findings.reasons import Kind, Waiting
-from kilnsolver.report.findings.totals import Totals
 
 MOST_CAR_TYPES = 3
 """One more car is tried for the kiln's commonest kinds only, since each try walks the waiting lines."""
@@ -19,6 +19,7 @@ NEGLIGIBLE = 1e-6
 NEARLY = 0.8
 """A size of compartment is named with the dearest one if its price is at least this share of it."""
 _LACKS = {
+    Kind.DECKS_FULL: "decks",
     Kind.MORE_URGENT: "compartments",
     Kind.OTHER_WORK: "compartments",
     Kind.WEIGHT: "weight",
@@ -28,10 +29,10 @@ _LACKS = {
 
 @dataclass(frozen=True)
 class Resource:
-    kind: Literal["compartments", "weight", "volume"]
+    kind: Literal["compartments", "decks", "weight", "volume"]
     used: float
     capacity: float
-    """In compartments, kilograms or cubic metres."""
+    """In compartments, square metres, kilograms or cubic metres."""
     worth: float | None
     """Capacity times shadow price, as a share of the score: 1% more of it adds about `worth`%."""
     box: Box | None = None
@@ -54,27 +55,34 @@ class ExtraCar:
     """The share of today's score that it would add at the relaxation's prices."""
 
 
-def resources_of(layout: Layout, plan: Plan, totals: Totals) -> list[Resource]:
-    """Each size of compartment, then weight and volume."""
+def resources_of(load: Load) -> list[Resource]:
+    """Each size of compartment, then the decks, the weight and the volume."""
+    layout, plan, totals = load.layout, load.plan, load.totals
     prices = _car_prices(plan)
-    used = Counter(layout.cars[row.car - 1].compartments[row.compartment] for row in plan.placements)
+    used = Counter(layout.cars[car - 1].compartments.get(name) for car, name in load.seats)
     capacity: Counter[Box] = Counter()
     value: defaultdict[Box, float] = defaultdict(float)
     names: defaultdict[Box, dict[str, None]] = defaultdict(dict)
-    weight_value = 0.0
+    weight_value = deck_value = 0.0
     for car in layout.cars:
         price = None if car.number in plan.restrictions.locked_cars else prices.get(car.car_type)
         weight_value += price.per_kg * car.max_grams / 1000 if price else 0
+        deck_value += sum(price.compartments.get(name, 0) for name in car.decks) if price else 0
         for name, box in car.compartments.items():
             capacity[box] += 1
             names[box][name] = None
             value[box] += price.compartments.get(name, 0) if price else 0
     m3 = totals.max_mm3 / 1e9
+    deck_worth = (
+        _of_score(plan, deck_value) if all(_prices_decks(prices, car) for car in layout.cars) else None
+    )
+    decks = Resource("decks", totals.mm2 / 1e6, totals.max_mm2 / 1e6, deck_worth)
     return [
         *(
             Resource("compartments", used[box], count, _of_score(plan, value[box]), box, tuple(names[box]))
             for box, count in capacity.items()
         ),
+        *([decks] if totals.max_mm2 else []),
         Resource("weight", totals.grams / 1000, totals.max_grams / 1000, _of_score(plan, weight_value)),
         Resource(
             "volume", totals.mm3 / 1e9, m3, _of_score(plan, plan.prices.per_m3 * m3 if plan.prices else 0)
@@ -83,11 +91,12 @@ def resources_of(layout: Layout, plan: Plan, totals: Totals) -> list[Resource]:
 
 
 def bottleneck(resources: Sequence[Resource], waiting: Sequence[Waiting]) -> list[Resource]:
-    """The weight, the volume or the scarcest sizes of compartment. Nothing where room is ample.
+    """The decks, the weight, the volume or the scarcest sizes of compartment. Nothing where room is ample.
 
     The prices decide. Without any, what most waiting lines lack decides, and then what is fullest.
     """
-    priced = any((resource.worth or 0) > NEGLIGIBLE for resource in resources)
+    worths = [resource.worth for resource in resources]
+    priced = None not in worths and any((worth or 0) > NEGLIGIBLE for worth in worths)
     stakes: defaultdict[str, float] = defaultdict(float)
     if priced:
         for resource in resources:
@@ -118,12 +127,12 @@ def extra_cars(
 
     units, whole = shipped(layout.cars)
     samples = {(car.car_type, car.max_grams): car for car in layout.cars}
-    extras = []
+    prices, extras = _car_prices(plan), []
     for kind, _ in Counter((car.car_type, car.max_grams) for car in layout.cars).most_common(MOST_CAR_TYPES):
         car = replace(samples[kind], number=len(layout.cars) + 1)
         more_units, more_whole = shipped((*layout.cars, car))
         gain = None
-        if price := _car_prices(plan).get(car.car_type):
+        if (price := prices.get(car.car_type)) and _prices_decks(prices, car):
             gain = _of_score(plan, price.per_kg * car.max_grams / 1000 + sum(price.compartments.values()))
         extras.append(ExtraCar(car, max(0, more_units - units), max(0, more_whole - whole), gain))
     return extras
@@ -131,6 +140,10 @@ def extra_cars(
 
 def _car_prices(plan: Plan) -> dict[str, CarPrices]:
     return {row.car_type: row for row in plan.prices.cars} if plan.prices else {}
+
+
+def _prices_decks(prices: dict[str, CarPrices], car: Car) -> bool:
+    return all(car.car_type in prices and name in prices[car.car_type].compartments for name in car.decks)
 
 
 def _of_score(plan: Plan, value: float) -> float | None:

@@ -3,9 +3,11 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from enum import StrEnum, auto
+from functools import cached_property
 
 from kilnsolver.plant.model import OrderLine
 from kilnsolver.report.findings.firing import FiringReport
+from kilnsolver.report.findings.purchases import Purchase, purchases
 from kilnsolver.report.findings.reasons import Waiting
 
 
@@ -31,6 +33,25 @@ class Prospect:
     """For a line that is still open, the least it can be."""
     waiting: Waiting | None
     """Why the last firing leaves it open."""
+
+
+@dataclass(frozen=True)
+class Outlook:
+    reports: Sequence[FiringReport]
+    planned: int
+    """How many of the firings were planned. The loads of the later ones are estimates."""
+
+    @property
+    def estimates(self) -> bool:
+        return self.planned < len(self.reports)
+
+    @cached_property
+    def prospects(self) -> list[Prospect]:
+        return outlook(self.reports)
+
+    @cached_property
+    def purchases(self) -> list[Purchase]:
+        return purchases(self.reports[0].plant, [report.plan for report in self.reports])
 
 
 def outlook(reports: Sequence[FiringReport]) -> list[Prospect]:

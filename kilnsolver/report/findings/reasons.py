@@ -4,6 +4,7 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from enum import StrEnum, auto
+from functools import cache
 
 from kilnsolver.plan.chain import stock_after
 from kilnsolver.plan.deliveries import by_urgency
@@ -12,7 +13,8 @@ from kilnsolver.plant.layout import layout_of
 from kilnsolver.plant.model import Box, Firing, OrderLine, Piece, Plant
 from kilnsolver.plant.netting import net
 from kilnsolver.report.findings.pegging import claim
-from kilnsolver.report.findings.room import Mix, Room
+from kilnsolver.report.findings.space.misfits import Gauge
+from kilnsolver.report.findings.space.room import Mix, Room
 
 
 class Kind(StrEnum):
@@ -21,10 +23,10 @@ class Kind(StrEnum):
     NO_PARTS = auto()
     """The item is no piece and has no parts, and its stock falls short."""
     NO_FIT = auto()
+    TOO_HIGH = auto()
     TOO_HEAVY = auto()
-    """For every car that has a compartment which the piece fits."""
     TOO_BULKY = auto()
-    """For the kiln's whole volume."""
+    """These four are the `Obstacle`s."""
     NOT_CAST = auto()
     """Short even if the line had all the plant's stock and pending pieces."""
     EXCLUDED = auto()
@@ -34,6 +36,8 @@ class Kind(StrEnum):
     """The pieces of the next unit cannot all go into one firing, even an empty one."""
     LOCKED = auto()
     """Only the locked cars could have made room."""
+    DECKS_FULL = auto()
+    """The piece could stand on a deck, but too little space is free there and in the compartments."""
     MORE_URGENT = auto()
     """Too few compartments are free, and all the others that fit serve lines of higher priority."""
     OTHER_WORK = auto()
@@ -50,6 +54,7 @@ TO_CAST = (Kind.NOT_CAST, Kind.TAKEN)
 OF_ROOM = (
     Kind.SPLIT,
     Kind.LOCKED,
+    Kind.DECKS_FULL,
     Kind.MORE_URGENT,
     Kind.OTHER_WORK,
     Kind.WEIGHT,
@@ -165,16 +170,18 @@ class _Kiln:
         self._pieces = plant.piece_by_code
         self._loaded = plan.loaded
         self._excluded = set(plan.restrictions.excluded_pieces)
+        self._gauge = Gauge(layout)
         self._empty = Room(plant, layout)
         self._unlocked = Room(plant, layout, locked=locked)
         self._left = Room(plant, layout, plan.placements, locked)
+        self._carried = cache(Room.carried)
         self._no_mix = Mix.empty(plant, firing)
         self._mix = self._no_mix.plus([self._pieces[code] for code in self._loaded])
         self._barriers: dict[str, tuple[Kind, str] | None] = {}
         # Per size of compartment, how many serve each priority. A piece for stock has priority 0.
         self._served: defaultdict[Box, Counter[int]] = defaultdict(Counter)
         for row, line in zip(plan.placements, destinations, strict=True):
-            if row.car not in locked:
+            if row.car not in locked and row.x_mm is None:
                 box = layout.cars[row.car - 1].compartments[row.compartment]
                 self._served[box][line.priority(firing.start.date()) if line else 0] += 1
 
@@ -197,20 +204,22 @@ class _Kiln:
         if (
             mm3 > self._empty.mm3
             or not self._no_mix.admits(pieces)
-            or not all(self._empty.carries(piece, count) for piece, count in pieces.items())
+            or any(self._carried(self._empty, piece) < count for piece, count in pieces.items())
         ):
             return Reason(Kind.SPLIT, unit)
         for piece in sorted(pieces, key=lambda piece: -piece.mm3):
-            if not self._left.carries(piece, pieces[piece]):
+            if self._carried(self._left, piece) < pieces[piece]:
                 return self._lack_of_cars(piece, pieces[piece], priority)
         return Reason(Kind.VOLUME if mm3 > self._left.mm3 else Kind.NOT_CHOSEN, unit)
 
     def _lack_of_cars(self, piece: Piece, count: int, priority: int) -> Reason:
         items = {piece.piece: count}
-        if not self._unlocked.carries(piece, count):
+        if self._carried(self._unlocked, piece) < count:
             return Reason(Kind.LOCKED, items)
-        if self._left.compartments_for(piece) >= count:
+        if self._left.places_for(piece).total() >= count:
             return Reason(Kind.WEIGHT, items)
+        if self._left.has_deck_for(piece):
+            return Reason(Kind.DECKS_FULL, items)
         served = [entry for box in self._left.sizes_for(piece) for entry in self._served[box].items()]
         occupied = sum(compartments for _, compartments in served)
         urgent = sum(compartments for level, compartments in served if level > priority)
@@ -226,12 +235,8 @@ class _Kiln:
         return self._barriers[code]
 
     def _find_barrier(self, piece: Piece) -> tuple[Kind, str] | None:
-        if not self._empty.compartments_for(piece):
-            return Kind.NO_FIT, ""
-        if not self._empty.carries(piece, 1):
-            return Kind.TOO_HEAVY, ""
-        if piece.mm3 > self._empty.mm3:
-            return Kind.TOO_BULKY, ""
+        if obstacle := self._gauge.obstacle(piece):
+            return Kind(obstacle), ""
         if not self._pending(piece.piece):
             # The rest concerns only today's firing, and nothing is there to keep out of it.
             return None

@@ -1,18 +1,29 @@
 """A plan in a few figures."""
 
+from collections import Counter
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 from kilnsolver.plan.model import Plan
 from kilnsolver.plant.layout import layout_of
-from kilnsolver.plant.model import Plant
+from kilnsolver.plant.model import LineKey, Plant
+from kilnsolver.report.findings.space.floor import grown_mm2
+
+SHARES = ("compartment_share", "deck_share", "volume_share", "weight_share")
 
 
 @dataclass(frozen=True)
 class Totals:
     pieces: int
+    in_compartments: int
     compartments: int
+    mm2: int
+    max_mm2: int
+    """Of the decks. The gap around a piece counts as covered."""
     mm3: int
     max_mm3: int
+    limits_volume: bool
+    """Whether the kiln states a volume. Otherwise it is just that of the compartments and the decks."""
     grams: int
     max_grams: int
     units: int
@@ -26,7 +37,11 @@ class Totals:
 
     @property
     def compartment_share(self) -> float:
-        return _share(self.pieces, self.compartments)
+        return _share(self.in_compartments, self.compartments)
+
+    @property
+    def deck_share(self) -> float:
+        return _share(self.mm2, self.max_mm2)
 
     @property
     def volume_share(self) -> float:
@@ -36,28 +51,47 @@ class Totals:
     def weight_share(self) -> float:
         return _share(self.grams, self.max_grams)
 
+    @property
+    def shares(self) -> dict[str, float]:
+        """Those of `SHARES` that mean something in this kiln."""
+        applies = self.compartments, self.max_mm2, self.limits_volume, True
+        return {name: getattr(self, name) for name, shown in zip(SHARES, applies, strict=True) if shown}
+
+    @property
+    def fill(self) -> float:
+        """How full the kiln is in one figure: the highest share, since any of them can stop a load."""
+        return max(self.shares.values())
+
 
 def _share(used: int, room: int) -> float:
     return used / room if room else 0.0
 
 
-def totals_of(plant: Plant, plan: Plan) -> Totals:
-    """`plant` is as this plan finds it, so after the plans before it."""
-    layout = layout_of(plant, plan.kiln)
-    pieces = [plant.piece_by_code[row.piece] for row in plan.placements]
-    delivered = plan.delivered
-    lines = {key: line for key, line in plant.lines.items() if line.quantity}
+def open_units(plant: Plant) -> dict[LineKey, int]:
+    return {key: line.quantity for key, line in plant.lines.items() if line.quantity}
+
+
+def totals_of(plant: Plant, plan: Plan, left: Mapping[LineKey, int] | None = None) -> Totals:
+    """`plant` is as this plan finds it, unless `left` gives the units that are still open by then."""
+    layout, pieces = layout_of(plant, plan.kiln), plant.piece_by_code
+    left = open_units(plant) if left is None else left
+    loaded, delivered = plan.loaded, plan.delivered
+    on_decks = Counter(row.piece for row in plan.placements if row.x_mm is not None)
     return Totals(
-        pieces=len(pieces),
-        compartments=layout.compartment_count,
-        mm3=sum(piece.mm3 for piece in pieces),
+        pieces=loaded.total(),
+        in_compartments=loaded.total() - on_decks.total(),
+        compartments=sum(len(car.compartments) for car in layout.cars),
+        mm2=sum(grown_mm2(pieces[code].box, layout.gap_mm) * n for code, n in on_decks.items()),
+        max_mm2=sum(grown_mm2(deck, layout.gap_mm) for car in layout.cars for deck in car.decks.values()),
+        mm3=sum(pieces[code].mm3 * n for code, n in loaded.items()),
         max_mm3=layout.max_mm3,
-        grams=sum(piece.grams for piece in pieces),
+        limits_volume=any(row.kiln == plan.kiln and row.max_volume_m3 for row in plant.kilns),
+        grams=sum(pieces[code].grams * n for code, n in loaded.items()),
         max_grams=layout.max_grams,
         units=delivered.total(),
-        open_units=sum(line.quantity for line in lines.values()),
-        whole_lines=sum(delivered[key] == line.quantity for key, line in lines.items()),
-        open_lines=len(lines),
+        open_units=sum(left.values()),
+        whole_lines=sum(units == left[key] for key, units in delivered.items() if units),
+        open_lines=sum(map(bool, left.values())),
         priority_units=sum(
             units * plant.lines[key].priority(plan.start.date()) for key, units in delivered.items()
         ),

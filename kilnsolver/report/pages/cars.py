@@ -1,5 +1,6 @@
-"""The picture of a car: each compartment from the side, to scale, with its piece."""
+"""The crew's sheets: one for each car with compartments, and one for each layout of a deck."""
 
+from collections import Counter
 from dataclasses import dataclass
 from functools import lru_cache
 from itertools import permutations
@@ -9,7 +10,9 @@ from markupsafe import Markup
 
 from kilnsolver.plant.layout import Car
 from kilnsolver.plant.model import Box, OrderLine, Piece
-from kilnsolver.report.findings.firing import FiringReport
+from kilnsolver.report.findings.load import DeckLayout, Load, Place, Seat
+from kilnsolver.report.pages.decks import deck_drawing, is_wide
+from kilnsolver.report.wording.words import Words, ranges
 
 
 @dataclass(frozen=True)
@@ -19,45 +22,80 @@ class Slot:
     line: OrderLine | None
     changed: bool
     drawing: Markup
+    """From the side, to scale."""
 
 
 @dataclass(frozen=True)
-class LoadedCar:
+class CarSheet:
     car: Car
     slots: list[Slot]
     locked: bool
+    landscape: bool
+    kind = "car"
 
     @property
-    def pieces(self) -> list[Piece]:
-        return [slot.piece for slot in self.slots if slot.piece]
-
-    @property
-    def grams(self) -> int:
-        return sum(piece.grams for piece in self.pieces)
+    def filled(self) -> int:
+        return sum(slot.piece is not None for slot in self.slots)
 
     @property
     def columns(self) -> int:
-        """On paper: the fewest that keep the compartments wider than high on one upright page."""
-        return min(8, max(2, ceil(sqrt(len(self.slots) / 3.2))))
+        """On paper: the fewest that keep the compartments wider than high on one page."""
+        return min(8, max(2, ceil(sqrt(len(self.slots) / (1.6 if self.landscape else 3.2)))))
 
 
-def loaded_cars(report: FiringReport) -> list[LoadedCar]:
-    plan, pieces = report.plan, report.plant.piece_by_code
-    held = {
-        (row.car, row.compartment): (pieces[row.piece], line)
-        for row, line in zip(plan.placements, report.destinations, strict=True)
-    }
-    changed = {(row.car, row.compartment) for row in plan.changes or ()}
-    cars = []
-    for car in report.layout.cars:
-        scale = max((max(box) for box in car.compartments.values()), default=1)
-        slots = []
-        for name, box in car.compartments.items():
-            piece, line = held.get((car.number, name), (None, None))
-            drawing = _drawing(scale, box, piece and piece.box)
-            slots.append(Slot(name, piece, line, (car.number, name) in changed, drawing))
-        cars.append(LoadedCar(car, slots, car.number in plan.restrictions.locked_cars))
-    return cars
+@dataclass(frozen=True)
+class DeckSheet:
+    layout: DeckLayout
+    drawing: Markup
+    wide: bool
+    pieces: list[tuple[int, Piece, int]]
+    """Each type's number in the drawing, and how many stand on the deck."""
+    grams: int
+    cars: str
+    locked: str
+    changed: str
+    """These three are ranges of cars."""
+    kind = "deck"
+
+
+def sheets_of(load: Load, say: Words) -> list[CarSheet | DeckSheet]:
+    """In the order in which the cars need them."""
+    locked = set(load.plan.restrictions.locked_cars)
+    changed = {(row.car, row.compartment) for row in load.plan.changes or ()}
+    sheets: list[CarSheet | DeckSheet] = []
+    for car in load.layout.cars:
+        if car.compartments:
+            slots = _slots(car, load.seats, changed)
+            sheets.append(CarSheet(car, slots, car.number in locked, bool(load.layout.deck_count)))
+        for name in car.decks:
+            layout = load.deck_layouts.get((car.number, name))
+            if layout and layout.cars[0] == car.number:
+                sheets.append(_deck_sheet(layout, locked, changed, say))
+    return sheets
+
+
+def _slots(car: Car, seats: dict[Place, list[Seat]], changed: set[Place]) -> list[Slot]:
+    scale, slots = max(max(box) for box in car.compartments.values()), []
+    for name, box in car.compartments.items():
+        piece, line, _ = held[0] if (held := seats.get((car.number, name))) else (None, None, None)
+        drawing = _drawing(scale, box, piece and piece.box)
+        slots.append(Slot(name, piece, line, (car.number, name) in changed, drawing))
+    return slots
+
+
+def _deck_sheet(layout: DeckLayout, locked: set[int], changed: set[Place], say: Words) -> DeckSheet:
+    pieces = {piece.piece: piece for piece, _ in layout.standing}
+    counts = Counter(piece.piece for piece, _ in layout.standing)
+    return DeckSheet(
+        layout,
+        deck_drawing(layout, say),
+        is_wide(layout.box),
+        [(mark, pieces[code], counts[code]) for code, mark in layout.marks.items()],
+        sum(piece.grams for piece, _ in layout.standing),
+        ranges(layout.cars),
+        ranges(locked.intersection(layout.cars)),
+        ranges(car for car in layout.cars if (car, layout.deck) in changed),
+    )
 
 
 def lying(piece: Box, room: Box) -> Box:

@@ -3,9 +3,11 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from math import ceil, floor, log10
+from typing import Literal
 
 from markupsafe import Markup
 
+from kilnsolver.records import Sample
 from kilnsolver.report.pages.templating import environment
 from kilnsolver.report.wording.words import Words, words_in
 
@@ -69,3 +71,16 @@ def line_chart(
             say=say or words_in("en"),
         )
     )
+
+
+def progress_chart(
+    history: Sequence[Sample], bound: float | None, say: Words, measure: Literal["score", "cost"] = "score"
+) -> Markup:
+    """Each island's best score, or cost, against the bound."""
+    series: dict[str, list[tuple[float, float]]] = {}
+    for sample in history:
+        for island, score in enumerate(sample.scores, 1):
+            series.setdefault(say("search.island", number=island), []).append((sample.seconds, score))
+    places = 6 if measure == "score" else 0
+    rule = None if bound is None else (f"{say('column.bound')} {say.number(bound, places)}", bound)
+    return line_chart(series, say("search.seconds"), say(f"column.{measure}"), rule, say)

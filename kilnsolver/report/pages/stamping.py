@@ -25,8 +25,7 @@ def stamp_parts(stamp: Stamp | None, say: Words) -> dict[str, Markup]:
     return {name: Markup(f"<!--stamp:{name}-->{html}<!--/stamp-->") for name, html in parts.items()}
 
 
-def restamp(page: bytes, stamp: Stamp) -> bytes:
-    """A report's page with this stamp in place of the one that it was written with."""
+def restamp_page(page: bytes, stamp: Stamp) -> bytes:
     language = found[1].decode() if (found := _LANGUAGE.search(page)) else ""
     say = words_in(language if language in LANGUAGES else LANGUAGES[0])
     parts = {name.encode(): html.encode(errors="replace") for name, html in stamp_parts(stamp, say).items()}

@@ -1,5 +1,7 @@
 """A report's findings in plain words, shared by the page and the workbook."""
 
+from collections.abc import Mapping
+
 from kilnsolver.plan.checker import TOLERANCE
 from kilnsolver.plan.model import Plan, Restrictions
 from kilnsolver.report.findings.firing import FiringReport
@@ -21,6 +23,24 @@ def stamp_line(stamp: Stamp, say: Words) -> str:
         state = say("stamp.not_approved")
     job = [say("stamp.job", job=stamp.job)] if stamp.job else []
     return " · ".join([*job, say("stamp.made", made=stamp.made), state])
+
+
+def facts(plan: Plan, say: Words) -> str:
+    hours = [say("page.hours", hours=plan.hours)] if plan.hours else []
+    start = f"{say.weekday(plan.start)}\u00a0{say.show(plan.start)}"
+    return " · ".join([say("page.kiln", kiln=plan.kiln), say("page.starts", start=start), *hours])
+
+
+def heading(plan: Plan, say: Words) -> str:
+    return f"{say('page.firing', firing=plan.firing)} · {facts(plan, say)}"
+
+
+def counted(items: Mapping[str, int], say: Words) -> str:
+    return ", ".join(f"{say.number(count)}{TIMES}{item}" for item, count in items.items())
+
+
+def size(sides: tuple[int, ...]) -> str:
+    return f"{TIMES.join(map(str, sides))}\u00a0mm"
 
 
 def proof(plan: Plan, say: Words) -> str:
@@ -50,7 +70,7 @@ def why(waiting: Waiting, say: Words) -> tuple[str, str]:
 def _reason(reason: Reason, say: Words) -> str:
     return say(
         f"reason.{reason.kind}",
-        items=", ".join(f"{say.number(count)}{TIMES}{item}" for item, count in reason.items.items()),
+        items=counted(reason.items, say),
         names=", ".join(reason.items),
         colour=reason.colour,
         occupied=reason.occupied,
@@ -64,7 +84,7 @@ def resource(what: Resource, say: Words) -> str:
 
 
 def _size(what: Resource, say: Words) -> str:
-    return f"{TIMES.join(map(str, what.box or ()))}\u00a0mm ({say.some(what.names, 3)})"
+    return f"{size(what.box or ())} ({say.some(what.names, 3)})"
 
 
 def limit(report: FiringReport, say: Words) -> str:
@@ -73,7 +93,7 @@ def limit(report: FiringReport, say: Words) -> str:
         return say("limit.by_nothing")
     if 1 < len(scarce) == sum(resource.kind == "compartments" for resource in report.resources):
         return say("limit.by_every_size")
-    return say(f"limit.by_{scarce[0].kind}", sizes=say.some([_size(size, say) for size in scarce], 3))
+    return say(f"limit.by_{scarce[0].kind}", sizes=say.some([_size(what, say) for what in scarce], 3))
 
 
 def extra_cars(report: FiringReport, say: Words) -> list[str]:

@@ -8,7 +8,11 @@ from typing import Literal
 
 from kilnsolver.plant.model import OrderLine
 from kilnsolver.report.findings.firing import FiringReport
-from kilnsolver.report.findings.outlook import Prospect
+from kilnsolver.report.findings.load import Load
+from kilnsolver.report.findings.outlook import Outlook
+from kilnsolver.report.findings.purchases import Purchase
+from kilnsolver.report.findings.space.misfits import Misfit
+from kilnsolver.report.findings.totals import SHARES
 from kilnsolver.report.wording import sentences
 from kilnsolver.report.wording.words import Words, ranges
 
@@ -16,22 +20,23 @@ Value = str | int | float | date | None
 Style = Literal["code", "text", "prose", "count", "amount", "score", "share", "fine", "gap", "date", "time"]
 
 _COLUMNS: dict[Style, str] = {
-    "code": "firing kiln objective car_type compartment piece order item before after",
-    "text": "name colour customer reason status resource",
-    "prose": "cars detail orders schedule",
-    "count": "car count priority open ships left to_cast units priority_units whole_lines pieces days_late",
-    "amount": "kg hours used capacity",
+    "code": "firing kiln objective car_type compartment deck place piece order item before after size",
+    "text": "name colour customer reason status resource turned note",
+    "prose": "cars detail orders schedule layouts lacking remedy moved",
+    "count": "car count priority open ships left to_cast units priority_units whole_lines pieces days_late "
+    "layout mark x_mm y_mm moulds late_lines unfinished all_days_late most_days_late cost",
+    "amount": "kg max_kg hours used capacity",
     "score": "score bound",
-    "share": "share compartment_share volume_share weight_share",
+    "share": "share compartment_share deck_share volume_share weight_share fill cost_share",
     "fine": "gain worth",
     "gap": "gap",
-    "date": "due first_due ready",
-    "time": "start",
+    "date": "due first_due ready day dry buy_by",
+    "time": "start end",
 }
 STYLES = {column: style for style, columns in _COLUMNS.items() for column in columns.split()}
 """How each column is shown. Its heading is `column.<name>` in the locales."""
 
-_LINE = "order customer item due"
+LINE = "order customer item due"
 
 
 @dataclass(frozen=True)
@@ -40,59 +45,101 @@ class Table:
     columns: tuple[str, ...]
     rows: list[tuple[Value, ...]]
 
+    def by_column(self) -> dict[str, Sequence[Value]]:
+        return dict(zip(self.columns, zip(*self.rows, strict=True), strict=True))
 
-def _table(name: str, columns: str, rows: Iterable[tuple[Value, ...]]) -> Table:
+
+def table(name: str, columns: str, rows: Iterable[tuple[Value, ...]]) -> Table:
     return Table(name, tuple(columns.split()), list(rows))
 
 
-def _line(line: OrderLine) -> tuple[Value, ...]:
+def line_cells(line: OrderLine) -> tuple[Value, ...]:
     return line.order, line.customer, line.item, line.due
 
 
-def loading(report: FiringReport) -> Table:
-    held = {(row.car, row.compartment): n for n, row in enumerate(report.plan.placements)}
+def _place(load: Load) -> str:
+    """The column that says where on its car a piece goes."""
+    if not load.layout.deck_count:
+        return "compartment"
+    return "place" if load.layout.compartment_count else "deck"
+
+
+def _turns(say: Words) -> dict[bool | None, str | None]:
+    return {True: say("deck.yes"), False: say("deck.no"), None: None}
+
+
+def loading(load: Load, say: Words) -> Table:
+    """A kiln with decks gets the positions too."""
+    columns, turns = f"car car_type {_place(load)} piece name colour kg order", _turns(say)
+    on_decks = " x_mm y_mm turned layout mark" if load.layout.deck_count else ""
+    rows: list[tuple[Value, ...]] = []
+    for (car, name), seats in load.seats.items():
+        where, layout = (car, load.layout.cars[car - 1].car_type, name), load.deck_layouts.get((car, name))
+        for piece, line, spot in seats:
+            position: tuple[Value, ...] = (None,) * 5 if on_decks else ()
+            if spot and layout:
+                position = spot.x_mm, spot.y_mm, turns[spot.turned], layout.number, layout.marks[piece.piece]
+            what = piece.piece, piece.name, piece.colour, piece.weight_kg
+            rows.append((*where, *what, line.order if line else None, *position))
+    return table("loading", columns + on_decks, rows)
+
+
+def cars(load: Load, say: Words) -> Table:
+    """Which drawing each deck of each car is loaded from."""
     rows = []
-    for car in report.layout.cars:
-        for name in car.compartments:
-            if (index := held.get((car.number, name))) is not None:
-                piece = report.plant.piece_by_code[report.plan.placements[index].piece]
-                line = report.destinations[index]
-                where = car.number, car.car_type, name
-                rows.append(
-                    (
-                        *where,
-                        piece.piece,
-                        piece.name,
-                        piece.colour,
-                        piece.weight_kg,
-                        line.order if line else None,
-                    )
-                )
-    return _table("loading", "car car_type compartment piece name colour kg order", rows)
+    for car in load.layout.cars:
+        layouts = ((name, load.deck_layouts.get((car.number, name))) for name in car.decks)
+        drawings = "; ".join(
+            say("deck.layout_of", deck=name, number=str(layout.number))
+            if layout
+            else say("deck.empty", deck=name)
+            for name, layout in layouts
+        )
+        pieces = sum(len(load.seats.get((car.number, name), ())) for name in (*car.compartments, *car.decks))
+        rows.append(
+            (car.number, car.car_type, drawings, pieces, load.grams[car.number] / 1000, car.max_grams / 1000)
+        )
+    return table("index", "car car_type layouts pieces kg max_kg", rows)
 
 
-def pick_list(report: FiringReport) -> Table:
+def pick_list(load: Load) -> Table:
     cars: defaultdict[str, list[int]] = defaultdict(list)
-    for row in report.plan.placements:
+    for row in load.plan.placements:
         cars[row.piece].append(row.car)
-    pieces = (report.plant.piece_by_code[code] for code in sorted(cars))
+    pieces = (load.plant.piece_by_code[code] for code in sorted(cars))
     rows = ((p.piece, p.name, p.colour, len(cars[p.piece]), ranges(cars[p.piece])) for p in pieces)
-    return _table("pick", "piece name colour count cars", rows)
+    return table("pick", "piece name colour count cars", rows)
 
 
-def deliveries(report: FiringReport) -> Table:
-    day, lines = report.plan.start.date(), report.plant.lines
+def deliveries(load: Load) -> Table:
+    day, lines = load.plan.start.date(), load.plant.lines
     served = sorted(
-        ((lines[key], units) for key, units in report.plan.delivered.items() if units),
+        ((lines[key], load.left[key], units) for key, units in load.plan.delivered.items() if units),
         key=lambda entry: (-entry[0].priority(day), entry[0].due, entry[0].order),
     )
-    rows = ((*_line(line), line.priority(day), line.quantity, n, line.quantity - n) for line, n in served)
-    return _table("deliveries", f"{_LINE} priority open ships left", rows)
+    rows = ((*line_cells(line), line.priority(day), left, n, left - n) for line, left, n in served)
+    return table("deliveries", f"{LINE} priority open ships left", rows)
+
+
+def misfits(found: Iterable[Misfit], say: Words) -> Table:
+    rows = (
+        (
+            *(x.piece.piece, sentences.size(x.piece.box), x.piece.weight_kg, x.kiln),
+            *(say(f"kind.{x.obstacle}"), say(f"reason.{x.obstacle}", names=x.piece.piece)),
+        )
+        for x in found
+    )
+    return table("misfits", "piece size kg kiln reason detail", rows)
+
+
+def purchases(needed: Iterable[Purchase], say: Words) -> Table:
+    rows = ((x.by, x.item, x.name, x.quantity, say.some(x.orders)) for x in needed)
+    return table("purchases", "buy_by item name count orders", rows)
 
 
 def waiting(report: FiringReport, say: Words) -> Table:
-    rows = ((*_line(w.line), w.priority, w.units, *sentences.why(w, say)) for w in report.waiting)
-    return _table("waiting", f"{_LINE} priority left reason detail", rows)
+    rows = ((*line_cells(w.line), w.priority, w.units, *sentences.why(w, say)) for w in report.waiting)
+    return table("waiting", f"{LINE} priority left reason detail", rows)
 
 
 def casting(report: FiringReport, say: Words) -> Table:
@@ -102,12 +149,18 @@ def casting(report: FiringReport, say: Words) -> Table:
         rows.append(
             (piece.piece, piece.name, piece.colour, entry.count, entry.lines[0].due, say.some(orders))
         )
-    return _table("casting", "piece name colour to_cast first_due orders", rows)
+    return table("casting", "piece name colour to_cast first_due orders", rows)
 
 
-def changes(report: FiringReport) -> Table:
-    rows = ((row.car, row.compartment, row.before, row.after) for row in report.plan.changes or ())
-    return _table("changes", "car compartment before after", rows)
+def changes(load: Load, say: Words) -> Table:
+    columns, turns = f"car {_place(load)} before after", _turns(say)
+    rows = [
+        (row.car, row.compartment, row.before, row.after, row.x_mm, row.y_mm, turns[row.turned])
+        for row in load.plan.changes or ()
+    ]
+    if load.layout.deck_count:
+        return table("changes", f"{columns} x_mm y_mm turned", rows)
+    return table("changes", columns, (row[:4] for row in rows))
 
 
 def limits(report: FiringReport, say: Words) -> Table:
@@ -115,13 +168,13 @@ def limits(report: FiringReport, say: Words) -> Table:
         (sentences.resource(r, say), r.used, r.capacity, r.share, None if r.worth is None else r.worth / 10)
         for r in report.resources
     )
-    return _table("limits", "resource used capacity share worth", rows)
+    return table("limits", "resource used capacity share worth", rows)
 
 
 def comparison(report: FiringReport) -> Table:
     """The plan's figures, then those of loading by earliest due date."""
     figures = "units", "whole_lines", "priority_units", "pieces"
-    figures_and_shares = (*figures, "compartment_share", "volume_share", "weight_share")
+    figures_and_shares = (*figures, *report.totals.shares)
     rows: list[tuple[Value, ...]] = [
         (*(getattr(totals, name) for name in figures_and_shares), plan.score)
         for plan, totals in ((report.plan, report.totals), (report.baseline, report.baseline_totals))
@@ -129,25 +182,27 @@ def comparison(report: FiringReport) -> Table:
     return Table("summary", (*figures_and_shares, "score"), rows)
 
 
-def firings(reports: Sequence[FiringReport]) -> Table:
+def firings(view: Outlook, say: Words) -> Table:
+    shares = [name for name in SHARES if any(name in report.totals.shares for report in view.reports)]
     rows = []
-    for report in reports:
+    for position, report in enumerate(view.reports):
         plan, totals = report.plan, report.totals
-        shares = totals.compartment_share, totals.volume_share, totals.weight_share
         when = plan.firing, plan.kiln, plan.start, report.ready.date()
-        rows.append((*when, totals.units, totals.whole_lines, *shares, plan.gap, report.gain))
-    columns = "firing kiln start ready units whole_lines compartment_share volume_share weight_share gap gain"
-    return _table("firings", columns, rows)
+        worth = (plan.gap, report.gain) if position < view.planned else (None, None)
+        note = [None if position < view.planned else say("page.estimate")] * view.estimates
+        rows.append((*when, totals.units, totals.whole_lines, *map(totals.shares.get, shares), *worth, *note))
+    columns = f"firing kiln start ready units whole_lines {' '.join(shares)} gap gain"
+    return table("firings", columns + " note" * view.estimates, rows)
 
 
-def outlook(reports: Sequence[FiringReport], prospects: Sequence[Prospect], say: Words) -> Table:
+def outlook(view: Outlook, say: Words) -> Table:
     rows = []
-    for prospect in prospects:
+    for prospect in view.prospects:
         last, line = prospect.completed_by, prospect.line
-        parts = zip(reports, prospect.units, strict=True)
+        parts = zip(view.reports, prospect.units, strict=True)
         rows.append(
             (
-                *_line(line),
+                *line_cells(line),
                 line.quantity,
                 say(f"status.{prospect.status}"),
                 last.ready.date() if last else None,
@@ -156,4 +211,4 @@ def outlook(reports: Sequence[FiringReport], prospects: Sequence[Prospect], say:
                 say(f"kind.{prospect.waiting.reasons[0].kind}") if prospect.waiting else None,
             )
         )
-    return _table("outlook", f"{_LINE} open status ready days_late schedule reason", rows)
+    return table("outlook", f"{LINE} open status ready days_late schedule reason", rows)

@@ -3,7 +3,7 @@
 from fastapi import APIRouter, Request, Response
 from markupsafe import Markup
 
-from kilnsolver.report.pages.plans import progress_chart
+from kilnsolver.report.pages.chart import progress_chart
 from kilnsolver.report.wording.words import Words
 from kilnui.web.answers import go_to, page
 from kilnui.web.forms.posted import Jobs

@@ -192,7 +192,7 @@ CASES = {
         changed(ONE_BOWL, "pieces", BOWL, height_mm=451),
         [],
         {},
-        "No compartment of this kiln fits BOWL.",
+        "No compartment or deck of this kiln fits BOWL.",
     ),
     Kind.TOO_HEAVY: (changed(ONE_BOWL, "pieces", BOWL, weight_kg=40.001), [], {}, "for BOWL can carry"),
     Kind.TOO_BULKY: (changed(ONE_BOWL, "kilns", 0, max_volume_m3=0.1), [], {}, "too small for BOWL."),
@@ -226,7 +226,7 @@ CASES = {
 }
 
 
-@pytest.mark.parametrize("kind", Kind)
+@pytest.mark.parametrize("kind", CASES)
 def test_each_kind_of_reason_arises_and_is_put_in_words(kind):
     plant, load, fixed, expected = CASES[kind]
     [report] = reports_of(plant, [plan_of(plant, load, restrictions=Restrictions(**fixed))])

@@ -3,6 +3,13 @@ for (const button of document.querySelectorAll("[data-print]")) {
   button.hidden = false;
   button.addEventListener("click", () => print());
 }
+// Paper has no way to open what is folded.
+addEventListener("beforeprint", () => {
+  for (const day of document.querySelectorAll("details.day")) day.open = true;
+});
+document.querySelector('.tabs [href="#search"]')?.addEventListener("click", () => {
+  document.getElementById("search").open = true;
+});
 if (location.hash === "#print") {
   history.replaceState(null, "", location.pathname);
   print();
@@ -10,7 +17,7 @@ if (location.hash === "#print") {
 
 for (const box of document.querySelectorAll("[data-find]")) {
   const section = document.getElementById(box.dataset.find);
-  const entries = [...section.querySelectorAll("tbody tr, .car")];
+  const entries = [...section.querySelectorAll("tbody tr, article")];
   const more = section.querySelector("[data-more]");
   let most = more ? Number(more.dataset.more) : Infinity;
   let texts;

@@ -1,5 +1,6 @@
 """What a partly loaded kiln can still take: its free room, and the colours and hours it is tied to."""
 
+from collections import Counter, defaultdict
 from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, replace
 from math import inf, prod
@@ -7,6 +8,8 @@ from math import inf, prod
 from kilnsolver.plan.model import Placement
 from kilnsolver.plant.layout import Layout
 from kilnsolver.plant.model import Box, Firing, Piece, Plant
+from kilnsolver.report.findings.load import Place
+from kilnsolver.report.findings.space.floor import Floor
 
 
 @dataclass(frozen=True)
@@ -48,7 +51,7 @@ class Mix:
 
 
 class Room:
-    """The free compartments, weight and volume of a kiln (rules 1 to 4). Locked cars offer nothing."""
+    """The free compartments, decks, weight and volume of a kiln. Locked cars offer nothing."""
 
     def __init__(
         self, plant: Plant, layout: Layout, placements: Iterable[Placement] = (), locked: Collection[int] = ()
@@ -56,26 +59,35 @@ class Room:
         self.layout = layout
         self.mm3 = layout.max_mm3
         self._spare = {car.number: car.max_grams for car in layout.cars}
-        taken = set()
+        held: defaultdict[Place, list[tuple[Piece, Placement]]] = defaultdict(list)
         for row in placements:
-            self._charge(plant.piece_by_code[row.piece], row.car, 1)
-            taken.add((row.car, row.compartment))
+            piece = plant.piece_by_code[row.piece]
+            self._charge(piece, row.car, 1)
+            held[row.car, row.compartment].append((piece, row))
 
+        cars = [car for car in layout.cars if car.number not in locked]
         boxes = {box for car in layout.cars for box in car.compartments.values()}
         self._free: dict[Box, dict[int, list[str]]] = {
             box: {} for box in sorted(boxes, key=lambda box: (prod(box), box))
         }
-        for car in layout.cars:
-            if car.number not in locked:
-                for name, box in reversed(car.compartments.items()):
-                    if (car.number, name) not in taken:
-                        self._free[box].setdefault(car.number, []).append(name)
+        for car in cars:
+            for name, box in reversed(car.compartments.items()):
+                if (car.number, name) not in held:
+                    self._free[box].setdefault(car.number, []).append(name)
         self._vacant = {box: sum(map(len, cars.values())) for box, cars in self._free.items()}
         self._sizes: dict[tuple[Box, bool], tuple[Box, ...]] = {}
 
+        decks = {(car.number, name): box for car in cars for name, box in car.decks.items()}
+        least_mm = min((min(piece.box[:2]) for piece in plant.pieces), default=1) if decks else 1
+        # The lowest decks come first, to keep the high ones for high pieces. Each keeps its past to undo.
+        self._floors = {
+            place: [Floor(box, layout.gap_mm, least_mm, held[place])]
+            for place, box in sorted(decks.items(), key=lambda deck: deck[1][2])
+        }
+
     @property
     def full(self) -> bool:
-        return not any(self._vacant.values())
+        return not any(self._vacant.values()) and not any(f[-1].free for f in self._floors.values())
 
     def sizes_for(self, piece: Piece) -> tuple[Box, ...]:
         """The kiln's sizes of compartment that the piece fits, smallest first."""
@@ -84,27 +96,44 @@ class Room:
             self._sizes[shape] = tuple(box for box in self._free if piece.fits(box))
         return self._sizes[shape]
 
-    def compartments_for(self, piece: Piece) -> int:
-        """Free compartments that the piece fits, whatever it weighs."""
-        return sum(self._vacant[box] for box in self.sizes_for(piece))
+    def has_deck_for(self, piece: Piece) -> bool:
+        """Whether the piece could stand on one of the decks if that were empty."""
+        return any(piece.fits_deck(floors[0].deck) for floors in self._floors.values())
 
-    def carries(self, piece: Piece, count: int) -> bool:
-        """Whether the cars have both the compartments and the spare weight for so many of one piece."""
-        grams = piece.grams
-        on_car: dict[int, int] = {}
+    def places_for(self, piece: Piece) -> Counter[int]:
+        """The most of this piece that each car has space for, whatever it weighs."""
+        places: Counter[int] = Counter()
         for box in self.sizes_for(piece):
             for car, names in self._free[box].items():
-                more = min(len(names), self._spare[car] // grams - on_car.get(car, 0))
-                on_car[car] = on_car.get(car, 0) + more
-                count -= more
-                if count <= 0:
-                    return True
-        return False
+                places[car] += len(names)
+        for (car, _), floors in self._floors.items():
+            places[car] += floors[-1].most(piece)
+        return places
+
+    def carried(self, piece: Piece) -> int:
+        """The most of this piece that the cars have both the space and the spare weight for."""
+        return sum(min(n, self._spare[car] // piece.grams) for car, n in self.places_for(piece).items())
 
     def take(self, piece: Piece) -> Placement | None:
-        """Place a piece in the smallest compartment that works, on the car with the most weight to spare."""
+        """Place a piece in a compartment, or else on a deck."""
         if piece.mm3 > self.mm3:
             return None
+        if placement := self._take_compartment(piece) or self._take_spot(piece):
+            self._charge(piece, placement.car, 1)
+        return placement
+
+    def give_back(self, piece: Piece, placement: Placement) -> None:
+        """Undo the last `take`."""
+        if floors := self._floors.get((placement.car, placement.compartment)):
+            floors.pop()
+        else:
+            box = self.layout.cars[placement.car - 1].compartments[placement.compartment]
+            self._free[box].setdefault(placement.car, []).append(placement.compartment)
+            self._vacant[box] += 1
+        self._charge(piece, placement.car, -1)
+
+    def _take_compartment(self, piece: Piece) -> Placement | None:
+        """The smallest that works, on the car with the most weight to spare."""
         for box in self.sizes_for(piece):
             if cars := self._free[box]:
                 car = max(cars, key=self._spare.__getitem__)
@@ -113,15 +142,18 @@ class Room:
                     if not cars[car]:
                         del cars[car]
                     self._vacant[box] -= 1
-                    self._charge(piece, car, 1)
                     return Placement(car=car, compartment=name, piece=piece.piece)
         return None
 
-    def give_back(self, piece: Piece, placement: Placement) -> None:
-        box = self.layout.cars[placement.car - 1].compartments[placement.compartment]
-        self._free[box].setdefault(placement.car, []).append(placement.compartment)
-        self._vacant[box] += 1
-        self._charge(piece, placement.car, -1)
+    def _take_spot(self, piece: Piece) -> Placement | None:
+        grams = piece.grams
+        for (car, name), floors in self._floors.items():
+            if self._spare[car] >= grams and (spot := floors[-1].spot(piece)):
+                x, y, turned = spot
+                row = Placement(car=car, compartment=name, piece=piece.piece, x_mm=x, y_mm=y, turned=turned)
+                floors.append(floors[-1].plus(piece, row))
+                return row
+        return None
 
     def _charge(self, piece: Piece, car: int, count: int) -> None:
         self._spare[car] -= count * piece.grams

@@ -1,0 +1,120 @@
+"""What a firing's load sheets tell, whether it was planned alone or in a schedule."""
+
+from collections import Counter, defaultdict
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from datetime import datetime, timedelta
+from functools import cached_property
+from itertools import accumulate
+from typing import NamedTuple
+
+from kilnsolver.plan.model import Plan
+from kilnsolver.plant.layout import Car, Layout, layout_of
+from kilnsolver.plant.model import Box, LineKey, OrderLine, Piece, Plant
+from kilnsolver.report.findings.totals import Totals, totals_of
+
+Place = tuple[int, str]
+"""A car's number, and one of its compartments or decks."""
+
+
+class Spot(NamedTuple):
+    """Where a piece stands on a deck: from the left, and from the front."""
+
+    x_mm: int
+    y_mm: int
+    turned: bool
+
+
+class Seat(NamedTuple):
+    piece: Piece
+    line: OrderLine | None
+    """The order line that it ships with. None if it goes to stock."""
+    spot: Spot | None
+    """None in a compartment."""
+
+
+@dataclass(frozen=True)
+class DeckLayout:
+    """The same pieces on the same spots of the same deck, on one car or several."""
+
+    number: int
+    car_type: str
+    deck: str
+    box: Box
+    standing: tuple[tuple[Piece, Spot], ...]
+    cars: list[int]
+
+    @cached_property
+    def marks(self) -> dict[str, int]:
+        """The number by which the drawing's list knows each type of piece."""
+        codes = dict.fromkeys(piece.piece for piece, _ in self.standing)
+        return {code: mark for mark, code in enumerate(codes, 1)}
+
+
+@dataclass(frozen=True)
+class Load:
+    plant: Plant
+    plan: Plan
+    ready: datetime
+    """When it and all earlier firings have ended."""
+    timed: bool
+    """Whether all of those have a length. One without counts as ending when it starts."""
+    left: Mapping[LineKey, int]
+    """The units of each order line that are open before this firing."""
+    destinations: list[OrderLine | None]
+    """The order line that each placement ships with. None is a piece that goes to stock."""
+
+    @cached_property
+    def layout(self) -> Layout:
+        return layout_of(self.plant, self.plan.kiln)
+
+    @cached_property
+    def totals(self) -> Totals:
+        return totals_of(self.plant, self.plan, self.left)
+
+    @cached_property
+    def seats(self) -> dict[Place, list[Seat]]:
+        """The places that hold something, in the order of the cars. On a deck the back comes first."""
+        pieces = self.plant.piece_by_code
+        held: defaultdict[Place, list[Seat]] = defaultdict(list)
+        rows = zip(self.plan.placements, self.destinations, strict=True)
+        for row, line in sorted(rows, key=lambda pair: (-(pair[0].y_mm or 0), pair[0].x_mm or 0)):
+            spot = None if row.x_mm is None else Spot(row.x_mm, row.y_mm or 0, bool(row.turned))
+            held[row.car, row.compartment].append(Seat(pieces[row.piece], line, spot))
+        places = ((car.number, name) for car in self.layout.cars for name in (*car.compartments, *car.decks))
+        return {place: held[place] for place in places if place in held}
+
+    @cached_property
+    def grams(self) -> Counter[int]:
+        """On each car."""
+        grams: Counter[int] = Counter()
+        for (car, _), seats in self.seats.items():
+            grams[car] += sum(seat.piece.grams for seat in seats)
+        return grams
+
+    @cached_property
+    def deck_layouts(self) -> dict[Place, DeckLayout]:
+        """For each loaded deck. Like decks share one, and they are numbered as the cars first need them."""
+        known: dict[tuple[object, ...], DeckLayout] = {}
+        layouts = {}
+        for (number, name), seats in self.seats.items():
+            car = self.layout.cars[number - 1]
+            if standing := tuple((seat.piece, seat.spot) for seat in seats if seat.spot):
+                key = car.car_type, name, *((piece.piece, spot) for piece, spot in standing)
+                if key not in known:
+                    known[key] = DeckLayout(len(known) + 1, car.car_type, name, car.decks[name], standing, [])
+                known[key].cars.append(number)
+                layouts[number, name] = known[key]
+        return layouts
+
+    def first_layout(self, car: Car) -> DeckLayout | None:
+        return next(filter(None, (self.deck_layouts.get((car.number, name)) for name in car.decks)), None)
+
+
+def end_of(plan: Plan) -> datetime:
+    return plan.start + min(timedelta(hours=plan.hours or 0), datetime.max - plan.start)
+
+
+def ready_times(plans: Sequence[Plan]) -> list[datetime]:
+    """When each firing and all earlier ones have ended."""
+    return list(accumulate(map(end_of, plans), max))

@@ -1,0 +1,1 @@
+"""What a kiln has space for: empty, or beside a load."""
