@@ -23,7 +23,7 @@ from kilnsolver.plan.chain import firing_of
 from kilnsolver.plan.checker import broken_rules
 from kilnsolver.report.findings.firing import walk
 from tasks.client import Client
-from workers.server import embedded_server
+from workers.server.embedded import embedded_server
 
 COMMAND = str(Path(sys.executable).with_name("kilnsolver"))
 PATIENCE = 180

@@ -16,7 +16,7 @@ from kilnsolver.errors import InputError, KilnError
 from tasks.client import Client, ServerError
 from tasks.night.due import nightly_options
 from tasks.night.steps import duties_of
-from workers.server import embedded_server
+from workers.server.embedded import embedded_server
 from workers.supervisor import Part, Supervisor
 
 DATA_FORMAT = b"1\n"

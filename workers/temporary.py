@@ -11,7 +11,7 @@ from config.settings import Settings
 from kilnsolver.errors import KilnError
 from tasks.address import socket_path
 from tasks.client import Client
-from workers.server import MAX_FAILED_STARTS, embedded_server, is_listening
+from workers.server.embedded import MAX_FAILED_STARTS, embedded_server, is_listening
 from workers.supervisor import Part, Supervisor
 
 
