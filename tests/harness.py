@@ -151,15 +151,21 @@ class Site:
 
     def embedded_server(self):
         """The embedded server alone, as the supervisor's `Part`."""
-        return self._stack.enter_context(embedded_server(self.data_dir))
+        return self._stack.enter_context(embedded_server(self.settings))
 
-    def redis_server(self, password="s3cret-of-redis"):
+    def redis_server(self, *more, password="s3cret-of-redis", program=None):
         """Start Debian's redis-server, and point the site at it. Call this before anything else."""
-        program, port = redis_server_program(), free_port()
+        port = free_port()
         self.given["redis_url"] = f"redis://:{password}@127.0.0.1:{port}/0"
         options = ["--bind", "127.0.0.1", "--port", port, "--appendonly", "yes", "--loglevel", "warning"]
-        process = self.start(*options, "--requirepass", password, program=program)
-        wait_until(lambda: self.client.ping() is None)
+        options += ["--requirepass", password, *more]
+        process = self.start(*options, program=program or redis_server_program())
+
+        def answers():
+            with self.client.talking():
+                return self.client.app.redis.ping()
+
+        wait_until(answers)
         return process
 
     def part(self, name):
@@ -196,6 +202,12 @@ def redis_server_program():
             "needs redis-server: apt-get install redis-server"
         )
     return program
+
+
+def extra_program(name):
+    """A program that `make test` does without. CONTRIBUTING.md says how to get it, and `.ci/run` does."""
+    variable = f"TEST_{name.upper().replace('-', '_')}"
+    return os.environ.get(variable) or pytest.skip(f"needs the path of {name} in {variable}")
 
 
 def repeatable(**more):

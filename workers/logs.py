@@ -26,3 +26,7 @@ def start_logging(part: str, settings: Settings, quiet: bool = False) -> None:
     logging.basicConfig(handlers=[handler], level=logging.ERROR if quiet else logging.WARNING, force=True)
     for package in ("tasks", "workers"):
         logging.getLogger(package).setLevel(logging.CRITICAL if quiet else logging.INFO)
+
+
+def is_quiet() -> bool:
+    return not logging.getLogger().isEnabledFor(logging.WARNING)

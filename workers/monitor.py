@@ -1,19 +1,23 @@
 """Flower, read-only, at the settings' address and behind their password."""
 
+import asyncio
 import logging
 import os
+from collections.abc import Sequence
 from contextlib import suppress
 from typing import Any
 
+from flower.api.tasks import GetQueueLengths
 from flower.app import Flower
 from flower.options import options
 from flower.urls import settings as flower_settings
+from flower.views.broker import BrokerView
 from tornado.httputil import HTTPHeaders
 from tornado.ioloop import PeriodicCallback
 from tornado.web import OutputTransform
 
 from config.settings import Settings
-from tasks.engine.app import App
+from tasks.engine.app import SCHEDULER, WORKER_QUEUES, App
 
 TASKS_KEPT = 10_000
 OFFLINE_SECONDS = 600
@@ -27,6 +31,31 @@ class _SameOrigin(OutputTransform):
     ) -> tuple[int, HTTPHeaders, bytes]:
         headers.pop("Access-Control-Allow-Origin", None)
         return status_code, headers, chunk
+
+
+class _OwnConnection:
+    """Flower's own way to the queues drops the URL's TLS options, user and database."""
+
+    capp: App
+
+    def get_broker(self) -> "_OwnConnection":
+        return self
+
+    async def queues(self, names: Sequence[str]) -> list[dict[str, Any]]:
+        length: Any = self.capp.redis.llen
+        return [{"name": name, "messages": await asyncio.to_thread(length, name)} for name in names]
+
+    def get_active_queue_names(self) -> list[str]:
+        """Also those that nobody serves just now, which are the ones that grow."""
+        return [*WORKER_QUEUES, SCHEDULER]
+
+
+class _BrokerPage(_OwnConnection, BrokerView):
+    pass
+
+
+class _QueueLengths(_OwnConnection, GetQueueLengths):
+    pass
 
 
 def run_flower(settings: Settings) -> int:
@@ -46,6 +75,7 @@ def run_flower(settings: Settings) -> int:
     for name, value in chosen.items():
         setattr(options, name, value)
     flower = Flower(capp=App(settings), options=options, transforms=[_SameOrigin], **flower_settings)
+    flower.add_handlers(".*", [("/broker", _BrokerPage), ("/api/queues/length", _QueueLengths)])
     flower.start_http_server()
     # Its first inspection comes before any worker is up, and would warn of that.
     logging.getLogger("flower.inspector").setLevel(logging.ERROR)

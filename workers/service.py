@@ -13,15 +13,13 @@ from filelock import FileLock, Timeout
 from config.settings import Settings
 from kilnsolver.disk import write_files
 from kilnsolver.errors import InputError, KilnError
-from tasks.client import Client, ServerError
+from tasks.client import Client
 from tasks.night.due import nightly_options
 from tasks.night.steps import duties_of
 from workers.server.embedded import embedded_server
 from workers.supervisor import Part, Supervisor
 
 DATA_FORMAT = b"1\n"
-LOADING_SECONDS = 120
-"""How long the embedded server may take to read its append-only file."""
 HANDOVER_SECONDS = 1.0
 """How long the parts of a service that was killed may take to follow it."""
 
@@ -37,7 +35,7 @@ def service(settings: Settings, web_module: str) -> Iterator[Supervisor]:
         stack.enter_context(_only_service(settings.data_dir))
         check_port(settings, "web_port")
         check_port(settings, "flower_port")
-        server = None if settings.redis_url else stack.enter_context(embedded_server(settings.data_dir))
+        server = None if settings.redis_url else stack.enter_context(embedded_server(settings))
         _report_for_duty(settings)
         supervisor = stack.enter_context(Supervisor())
         supervisor.server = server
@@ -111,13 +109,6 @@ def _only_service(data_dir: Path) -> Iterator[None]:
 
 def _report_for_duty(settings: Settings) -> None:
     """So that a job that ends before the scheduler has started is published all the same."""
-    deadline = monotonic() + (0 if settings.redis_url else LOADING_SECONDS)
-    with Client(settings) as client:
-        while True:
-            try:
-                with client.talking():
-                    return client.app.roster.take_on(duties_of(settings))
-            except ServerError:
-                if monotonic() > deadline:
-                    raise
-            sleep(0.1)
+    with Client(settings) as client, client.talking():
+        client.ping()
+        client.app.roster.take_on(duties_of(settings))

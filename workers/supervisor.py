@@ -17,6 +17,7 @@ log = logging.getLogger(__name__)
 
 GRACE_SECONDS = 8.0
 LONGEST_PAUSE = 30.0
+MAX_FAILED_STARTS = 3
 STEADY_SECONDS = 10.0
 """A part that lived this long is restarted at once. Quicker deaths double the pause."""
 
@@ -31,7 +32,9 @@ class Part:
     command: Sequence[str]
     environment: Mapping[str, str] = field(default_factory=dict, repr=False)
     """Added to this process's. Secrets go here, since anyone can read a command line."""
+    deaths: int = 0
     quick_deaths: int = 0
+    """In a row."""
     _process: subprocess.Popen[bytes] | None = None
     _guard: subprocess.Popen[bytes] | None = None
     _started: float = 0.0
@@ -45,6 +48,7 @@ class Part:
     def tend(self) -> None:
         """Start the part if it is not running and its pause is over."""
         if self._process and (status := self._process.poll()) is not None:
+            self.deaths += 1
             self.quick_deaths = 0 if monotonic() - self._started > STEADY_SECONDS else self.quick_deaths + 1
             pause = min(LONGEST_PAUSE, 2 ** min(self.quick_deaths, 10) / 8)
             cause = f"status {status}" if status >= 0 else f"signal {-status}"

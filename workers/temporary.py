@@ -1,18 +1,22 @@
 """No set-up: a server and workers for the length of one command, unless there is a service to use."""
 
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from threading import Event, Thread
 from time import sleep
 
+from redis import RedisError
+
 from config.settings import Settings
 from kilnsolver.errors import KilnError
 from tasks.address import socket_path
 from tasks.client import Client
-from workers.server.embedded import MAX_FAILED_STARTS, embedded_server, is_listening
-from workers.supervisor import Part, Supervisor
+from workers.server.embedded import embedded_server, is_listening
+from workers.supervisor import MAX_FAILED_STARTS, Part, Supervisor
+
+NO_START = "the worker does not start: see its messages above, or try --local"
 
 
 @contextmanager
@@ -27,8 +31,9 @@ def connect(settings: Settings, algorithms: Sequence[str] = ("memetic",)) -> Ite
             yield client
         return
 
-    with TemporaryDirectory(prefix="kilnsolver-") as folder, embedded_server(Path(folder)) as server:
+    with TemporaryDirectory(prefix="kilnsolver-") as folder, ExitStack() as stack:
         own = settings.model_copy(update={"data_dir": Path(folder)})
+        server = stack.enter_context(embedded_server(own))
         worker = Part.python("the worker", own, "workers", "worker", "--quiet", *algorithms)
         # What the worker leaves in its temporary folder then goes with the rest.
         worker.environment = {**worker.environment, "TMPDIR": folder}
@@ -38,7 +43,7 @@ def connect(settings: Settings, algorithms: Sequence[str] = ("memetic",)) -> Ite
             supervisor.tend()
             with Client(own) as client:
                 _wait_for_worker(client, supervisor, worker)
-                with _tending(supervisor):
+                with _tending(client, supervisor, worker):
                     yield client
         finally:
             # Nothing here is worth a graceful stop.
@@ -48,18 +53,23 @@ def connect(settings: Settings, algorithms: Sequence[str] = ("memetic",)) -> Ite
 def _wait_for_worker(client: Client, supervisor: Supervisor, worker: Part) -> None:
     while not client.workers():
         supervisor.tend()
-        if worker.quick_deaths >= MAX_FAILED_STARTS:
-            raise KilnError("the worker does not start: see its messages above, or try --local")
+        if worker.deaths >= MAX_FAILED_STARTS:
+            raise KilnError(NO_START)
         sleep(0.02)
 
 
 @contextmanager
-def _tending(supervisor: Supervisor) -> Iterator[None]:
+def _tending(client: Client, supervisor: Supervisor, worker: Part) -> Iterator[None]:
     done = Event()
 
     def tend() -> None:
         while not done.wait(0.2):
             supervisor.tend()
+            # No other worker will ever come to this server.
+            if worker.quick_deaths >= MAX_FAILED_STARTS:
+                with suppress(RedisError):
+                    for job in client.app.store.open_jobs():
+                        client.app.store.give_up(job.id, KilnError(NO_START))
 
     thread = Thread(target=tend, name="supervisor", daemon=True)
     thread.start()

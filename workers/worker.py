@@ -3,6 +3,7 @@
 import gc
 import sys
 from collections.abc import Sequence
+from typing import Any
 
 import kilnsolver.report.findings.totals  # noqa: F401  The reducer needs it, so it is imported before the fork.
 import tasks.engine.pipeline  # Registers its tasks.
@@ -12,18 +13,36 @@ from kilnsolver.course.kinds import is_compiled, warm_up
 from kilnsolver.options import Kernels
 from tasks.engine.app import WORKER_QUEUES, App
 from workers import COMPILING
-from workers.node import run_node
+from workers.logs import is_quiet, start_logging
+from workers.node import adopt, run_node
 
 
 def run_worker(settings: Settings, algorithms: Sequence[Kernels] = ("memetic",)) -> int:
     """`algorithms` are loaded before the fork. A process loads any other when it first meets it."""
     if not all(map(is_compiled, algorithms)):
         print(COMPILING, file=sys.stderr, flush=True)
-    for algorithm in algorithms:
-        warm_up(algorithm)
-    app = App(settings)
-    # A message that a busy worker held back could not be overtaken, nor go to an idle one.
-    app.conf.update(worker_prefetch_multiplier=1, worker_disable_prefetch=True)
-    # Keeps the collector from walking, and the fork from copying, all that has been imported.
-    gc.freeze()
-    return run_node(app, "worker", WORKER_QUEUES, settings.processes, "prefork")
+    return run_node(_WorkerApp(settings, algorithms), "worker", WORKER_QUEUES, settings.processes, "prefork")
+
+
+class _WorkerApp(App):
+    """Where processes are spawned and not forked, as on macOS, each builds it again from the settings."""
+
+    def __init__(self, settings: Settings, algorithms: Sequence[Kernels]) -> None:
+        for algorithm in algorithms:
+            warm_up(algorithm)
+        super().__init__(settings)
+        self._algorithms = algorithms
+        # A message that a busy worker held back could not be overtaken, nor go to an idle one.
+        self.conf.update(worker_prefetch_multiplier=1, worker_disable_prefetch=True)
+        # Keeps the collector from walking, and the fork from copying, all that has been imported.
+        gc.freeze()
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _in_spawned_process, (self.settings, self._algorithms, is_quiet())
+
+
+def _in_spawned_process(settings: Settings, algorithms: Sequence[Kernels], quiet: bool) -> App:
+    start_logging("worker", settings, quiet)
+    app = _WorkerApp(settings, algorithms)
+    adopt(app)
+    return app

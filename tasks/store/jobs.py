@@ -8,6 +8,7 @@ kiln:closed      the other jobs, sorted by the time when they expire
 kiln:night       the last night that got its job
 """
 
+import json
 import logging
 import zlib
 from collections.abc import Callable, Iterable, Mapping
@@ -29,6 +30,13 @@ log = logging.getLogger(__name__)
 OPEN, CLOSED, NIGHT = "kiln:open", "kiln:closed", "kiln:night"
 OPEN_LIFE = timedelta(days=365)
 """How long a job waits for a service that is switched off."""
+
+# A full server refuses every transaction, but a script may ask to be let through.
+_DESPITE_MAXMEMORY = """#!lua flags=allow-oom
+if redis.call("HGET", KEYS[1], "record") ~= ARGV[1] then return 0 end
+for _, command in ipairs(cjson.decode(ARGV[2])) do redis.call(unpack(command)) end
+return 1
+"""
 
 Document = TypeVar("Document", bound=BaseModel)
 
@@ -86,20 +94,23 @@ class Store:
             if job.stage is None:
                 return job
             change(job)
-            duties = self._roster.duties(pipe) if job.stage in ("publish", "announce", None) else None
-            _skip_what_nobody_does(job, duties)
-            pipe.multi()
-            _write(pipe, job, fields)
-            if job.ended:
-                pipe.delete(_work_key(job_id))
-            elif work:
-                pipe.hset(_work_key(job_id), mapping=work)
-                pipe.expire(_work_key(job_id), OPEN_LIFE)
-            if job.stage is None:
-                _close(pipe, job_id, timedelta(days=duties.retention_days) if duties else self._retention)
+            self._save(pipe, job, fields, work)
             return job
 
         return self._redis.transaction(attempt, _job_key(job_id), value_from_callable=True)
+
+    def give_up(self, job_id: str, cause: KilnError) -> bool:
+        """Fail a job and free its work, even on a server that is full. False if it has moved on meanwhile."""
+        with self._redis.pipeline() as pipe:
+            pipe.watch(_job_key(job_id))
+            record = pipe.hget(_job_key(job_id), "record")
+            job = _parse(job_id, record)
+            if job is None or job.ended:
+                return False
+            job.fail(cause)
+            self._save(pipe, job, {}, None)
+            commands = json.dumps([list(map(str, words)) for words, _ in pipe.command_stack])
+        return bool(self._redis.eval(_DESPITE_MAXMEMORY, 1, _job_key(job_id), record, commands))
 
     def job(self, job_id: str) -> Job | None:
         return _parse(job_id, self._redis.hget(_job_key(job_id), "record"))
@@ -109,7 +120,8 @@ class Store:
 
     def recent_jobs(self, limit: int) -> list[Job]:
         """The open jobs and those that ended last, newest first."""
-        with self._redis.pipeline() as pipe:
+        # No transaction, which a full server would refuse. In this order, a job that ends is not missed.
+        with self._redis.pipeline(transaction=False) as pipe:
             waiting, closed = pipe.smembers(OPEN).zrevrange(CLOSED, 0, limit - 1).execute()
         return sorted(self._jobs({*waiting, *closed}), key=lambda job: job.submitted, reverse=True)[:limit]
 
@@ -134,6 +146,21 @@ class Store:
     def leased(self, steps: list[Step]) -> set[Step]:
         leases = self._redis.mget(map(_lease_key, steps)) if steps else []
         return {step for step, lease in zip(steps, leases, strict=True) if lease is not None}
+
+    def _save(
+        self, pipe: Any, job: Job, fields: Mapping[str, bytes], work: Mapping[str, bytes] | None
+    ) -> None:
+        duties = self._roster.duties(pipe) if job.stage in ("publish", "announce", None) else None
+        _skip_what_nobody_does(job, duties)
+        pipe.multi()
+        _write(pipe, job, fields)
+        if job.ended:
+            pipe.delete(_work_key(job.id))
+        elif work:
+            pipe.hset(_work_key(job.id), mapping=work)
+            pipe.expire(_work_key(job.id), OPEN_LIFE)
+        if job.stage is None:
+            _close(pipe, job.id, timedelta(days=duties.retention_days) if duties else self._retention)
 
     def _field(self, job_id: str, name: str) -> bytes:
         data = self._redis.hget(_job_key(job_id), name)

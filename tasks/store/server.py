@@ -12,7 +12,7 @@ from kilnsolver.errors import KilnError
 from tasks.address import public_address, server_url
 
 OLDEST_VERSION = 7
-_TOO_OLD = f"kilnsolver needs Redis {OLDEST_VERSION} or later, or Valkey"
+TOO_OLD = f"kilnsolver needs Redis {OLDEST_VERSION} or later, or Valkey"
 
 
 class ServerError(KilnError):
@@ -54,7 +54,7 @@ def check_server(redis: Any, settings: Settings) -> None:
     with talking(settings):
         identity, memory = identify(redis), _info(redis, "memory")
         if not identity.is_fit:
-            raise ServerError(f"{_named(settings)} is {identity.name} {identity.version}: {_TOO_OLD}")
+            raise ServerError(f"{_named(settings)} is {identity.name} {identity.version}: {TOO_OLD}")
         # Every key of ours expires, so the policies for such keys alone would evict them too.
         if memory.get("maxmemory") and (policy := memory.get("maxmemory_policy")) != "noeviction":
             raise ServerError(
@@ -92,7 +92,7 @@ def explained(error: RedisError, settings: Settings) -> ServerError:
         if "used memory >" in str(error):
             return ServerFull(f"{server} is full: raise its maxmemory, or lower KILN_RETENTION_DAYS")
         if "unknown command" in str(error) and "HELLO" in str(error):
-            return ServerError(f"{server} is older than Redis 6: {_TOO_OLD}")
+            return ServerError(f"{server} is older than Redis 6: {TOO_OLD}")
         return ServerError(f"{server} refused: {cause}")
     if settings.redis_url:
         return ServerError(f"cannot reach {server}: {cause}")
