@@ -6,7 +6,7 @@ from typing import TypeVar
 
 from kilnsolver.plan.model import Plan
 from kilnsolver.plant.calendar import firings_on
-from kilnsolver.plant.model import Firing, LineKey, Plant, Row
+from kilnsolver.plant.model import Assembly, Firing, LineKey, Plant, Row
 from kilnsolver.plant.netting import net
 
 R = TypeVar("R", bound=Row)
@@ -70,7 +70,13 @@ def with_counts(
         else row
         for row in plant.pieces
     )
-    assemblies = (_with(row, stock=stock.get(row.item, row.stock)) for row in plant.assemblies)
+    assemblies = [_with(row, stock=stock.get(row.item, row.stock)) for row in plant.assemblies]
+    listed = {row.item for row in assemblies}
+    assemblies += [
+        Assembly(item=item, stock=stock[item])
+        for item in plant.parts
+        if item not in listed and stock.get(item)
+    ]
     orders = (_with(line, quantity=owed[key]) if key in owed else line for key, line in plant.lines.items())
     return plant.replace(pieces=tuple(pieces), assemblies=tuple(assemblies), orders=tuple(orders))
 

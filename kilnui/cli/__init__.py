@@ -9,7 +9,7 @@ from typing import Annotated
 import typer
 
 from kilnsolver.errors import InputError, KilnError
-from kilnui.cli import experiments, jobs, planning, plants, promising, service
+from kilnui.cli import booking, experiments, jobs, planning, plants, promising, service
 from kilnui.cli.terminal import describe, on_ending_signals, tell
 
 INTERRUPTED = 130
@@ -23,7 +23,15 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 for _commands in (
-    (planning.schedule, planning.plan, promising.promise, plants.check, plants.convert, plants.example),
+    (
+        planning.schedule,
+        planning.plan,
+        promising.promise,
+        plants.check,
+        plants.convert,
+        plants.example,
+        booking.book,
+    ),
     (service.up, service.worker, jobs.submit, jobs.status, jobs.result, jobs.cancel, jobs.approve),
     (experiments.compare, experiments.calibrate),
     (service.scheduler, service.flower, service.web, service.health),
