@@ -160,7 +160,8 @@ class Client:
         except (ServerError, UnknownJob):
             if status.folder is None:
                 raise
-            return read_schedule(status.folder / SUBFOLDER if status.night else status.folder)
+            below = status.folder / SUBFOLDER
+            return read_schedule(below if below.is_dir() else status.folder)
 
     def plant(self, job_id: str) -> Plant:
         """As it was when the job was submitted."""

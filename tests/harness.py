@@ -18,7 +18,7 @@ import pytest
 
 from config.settings import Settings
 from kilnsolver.errors import KilnError
-from kilnsolver.options import Options
+from kilnsolver.options import Options, ScheduleOptions
 from kilnsolver.plan.chain import firing_of
 from kilnsolver.plan.checker import broken_rules
 from kilnsolver.report.findings.firing import walk
@@ -214,6 +214,11 @@ def repeatable(**more):
     """Options under which the seed decides the plan. The search is cheap, and too weak to stop on its gap."""
     weak = {"algorithm": "paper-genetic", "paper": {"population": 20}}
     return Options(**weak | {"gap": 0, "generations": 60, "seed": 7} | more)
+
+
+def repeatable_schedule(**more):
+    """Four days of the example `palette`, where the bound is too weak to end the search."""
+    return ScheduleOptions(**{"date": "2027-03-01", "days": 4, "gap": 0, "generations": 6, "seed": 7} | more)
 
 
 def endless(**more):

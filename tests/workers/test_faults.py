@@ -6,10 +6,10 @@ from contextlib import suppress
 import psutil
 import pytest
 
-from kilnsolver import load_plant, solve
-from kilnsolver.plan.storage import read_plan
-from tests.examples import EXAMPLES
-from tests.harness import Site, essence, repeatable, wait_until
+from kilnsolver import load_plant, schedule, solve
+from kilnsolver.plan.storage import read_plan, read_schedule
+from tests.examples import EXAMPLES, example
+from tests.harness import Site, essence, repeatable, repeatable_schedule, wait_until
 
 WORKSHOP = load_plant(EXAMPLES / "workshop")
 WORKSHOP = WORKSHOP.replace(firings=WORKSHOP.firings[:2])
@@ -20,6 +20,11 @@ RECOVERY_SECONDS = 30
 @pytest.fixture(scope="module")
 def undisturbed():
     return essence(solve(WORKSHOP, OPTIONS))
+
+
+@pytest.fixture(scope="module")
+def undisturbed_schedule():
+    return essence([schedule(example("palette"), repeatable_schedule())])
 
 
 @pytest.fixture(scope="module")
@@ -85,6 +90,18 @@ def test_a_fault_costs_time_and_nothing_else(site, undisturbed, fault):
     status = site.wait(job, RECOVERY_SECONDS)
     assert (status.state, status.errors) == ("done", ())
     assert essence([read_plan(status.folder / f"{plan.stem}.json") for plan in status.plans]) == undisturbed
+
+
+@pytest.mark.parametrize("fault", [kill_the_whole_worker, kill_the_server])
+def test_a_fault_leaves_a_schedule_as_threads_make_it(site, undisturbed_schedule, fault):
+    job = site.client.submit(example("palette"), repeatable_schedule())
+    wait_until(lambda: (site.client.status(job).generations or 0) > 0, every=0.005)
+    fault(site)
+    assert not site.client.archive.is_published(job), "the fault came too late"
+
+    status = site.wait(job, RECOVERY_SECONDS)
+    assert (status.state, status.errors) == ("done", ())
+    assert essence([read_schedule(status.folder)]) == undisturbed_schedule
 
 
 def test_a_worker_that_joins_takes_part_and_changes_nothing(site, undisturbed):

@@ -14,22 +14,11 @@ import pytest
 
 from kilnsolver import load_plant
 from kilnsolver.plan.storage import read_plan
-from kilnui.cli import main
 from tests.examples import EXAMPLES
 from tests.harness import COMMAND, faults_of, free_port, wait_until
 
 TINY = EXAMPLES / "tiny"
 ENDLESS = [EXAMPLES / "workshop", "--algorithm", "paper-genetic", "--gap", 0, "--time-limit", 600]
-
-
-@pytest.fixture
-def command(tmp_path, monkeypatch, capsys):
-    monkeypatch.chdir(tmp_path)
-
-    def run(*arguments):
-        return main(list(map(str, arguments))), *capsys.readouterr()
-
-    return run
 
 
 @pytest.fixture

@@ -3,23 +3,27 @@
 import json
 import random
 import time
-from datetime import timedelta
+from datetime import datetime, timedelta
 
 import pytest
 
-from kilnsolver import InputError, load_plant, solve
-from kilnsolver.course import steps
+from kilnsolver import InputError, load_plant, schedule, solve
+from kilnsolver.course import plans, steps
 from kilnsolver.evolution import codec
+from kilnsolver.plan.chain import after
+from kilnsolver.plan.schedule_checker import broken_schedule
 from tasks.client import UnknownJob
 from tasks.engine import pipeline
 from tasks.engine.app import ON_DEMAND
 from tasks.engine.step import MAX_ATTEMPTS, run_step
 from tasks.store.job import Job, Step, makespan, now
-from tests.examples import EXAMPLES
-from tests.harness import endless, essence, faults_of, repeatable
+from tests.examples import EXAMPLES, example
+from tests.harness import endless, essence, faults_of, repeatable, repeatable_schedule
 
 WORKSHOP = load_plant(EXAMPLES / "workshop")
 SHORT = repeatable(generations=4, islands=3)
+PALETTE = example("palette")
+FEW_DAYS = repeatable_schedule(generations=2)
 
 
 @pytest.fixture
@@ -46,10 +50,8 @@ def work_until(client, job_id, reached=lambda job: job.ended):
     return client.status(job_id)
 
 
-@pytest.mark.parametrize("seed", range(3))
-def test_messages_lost_doubled_and_shuffled_leave_the_plan_as_it_is(client, seed):
+def work_in_disorder(client, job, seed):
     rng, held, answers = random.Random(seed), [], set()
-    job = client.submit(WORKSHOP, SHORT)
     while not client.status(job).ended:
         while client.app.redis.llen(ON_DEMAND):
             held += [take(client)] * rng.choice([0, 1, 2, 3])
@@ -58,7 +60,65 @@ def test_messages_lost_doubled_and_shuffled_leave_the_plan_as_it_is(client, seed
         else:
             client.app.sweep()
     assert answers == {"done", "duplicate"}
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_messages_lost_doubled_and_shuffled_leave_the_plan_as_it_is(client, seed):
+    job = client.submit(WORKSHOP, SHORT)
+    work_in_disorder(client, job, seed)
     assert essence(client.plans(job)) == essence(solve(WORKSHOP, SHORT))
+
+
+def test_messages_lost_doubled_and_shuffled_leave_the_schedule_as_it_is(client):
+    job = client.submit(PALETTE, FEW_DAYS)
+    work_in_disorder(client, job, seed=1)
+    made = client.schedule(job)
+    assert essence([made]) == essence([schedule(PALETTE, FEW_DAYS)]) and made.search.migrations
+    assert client.plans(job) == list(made.plans) and client.options(job) == FEW_DAYS
+
+
+def test_no_firing_replays_those_before_it(client, monkeypatch):
+    carried_out = []
+    monkeypatch.setattr(
+        plans, "after", lambda plant, plan: carried_out.append(plan.firing) or after(plant, plan)
+    )
+    assert work_until(client, client.submit(WORKSHOP, SHORT)).state == "done"
+    assert carried_out == ["F1", "F2"]
+
+
+def test_a_search_whose_working_state_is_always_lost_fails_and_says_so(client):
+    job = client.submit(WORKSHOP, SHORT)
+    while not client.status(job).ended:
+        run(client, *take(client))
+        client.app.redis.delete(f"kiln:work:{job}")
+    assert "its working state was no longer on the server" in client.status(job).errors[0]
+
+
+def test_a_cancelled_schedule_is_the_best_so_far(client):
+    job = client.submit(PALETTE, repeatable_schedule(generations=None, time_limit=600))
+    work_until(client, job, lambda job: job.progress and job.progress.best)
+    with pytest.raises(InputError, match="has no schedule: it is running"):
+        client.schedule(job)
+    client.cancel(job)
+    assert work_until(client, job).state == "cancelled"
+    made = client.schedule(job)
+    assert made.search.stopped_by == "interrupt" and not broken_schedule(PALETTE, made)
+
+
+def test_a_night_has_its_first_firings_at_the_top_and_its_schedule_below(client):
+    job = client.submit(PALETTE, FEW_DAYS)
+    client.app.store.update(job, lambda job: setattr(job, "near_until", datetime(2027, 3, 3)))
+    status, files = work_until(client, job), client.files(job)
+    assert [plan.stem for plan in status.plans] == ["K1-01", "K1-02"]
+    assert [plan.stem for plan in status.later] == ["schedule/K1-03", "schedule/K1-04"]
+    top = {f"{stem}.{suffix}" for stem in ("K1-01", "K1-02", "overview") for suffix in ("html", "xlsx")}
+    assert {name for name in files if "/" not in name} == top | {"K1-01.json", "K1-02.json"}
+
+    made = client.schedule(job)
+    client.archive.publish(client.app.store.job(job), files)
+    client.app.redis.flushall()
+    assert client.files(job) == files and client.schedule(job) == made
+    assert client.plan(job, "K1-04") == made.plans[3] and client.plans(job) == list(made.plans[:2])
 
 
 def test_a_step_that_outlives_its_lease_cannot_commit_after_its_double(client):
