@@ -59,10 +59,12 @@ class Client:
         publish: bool = True,
         reports: bool = True,
         kept: Sequence[Plan] = (),
+        later: Sequence[Plan] = (),
     ) -> str:
         """Queue a job on the plant as it is now, and return its id. The options' type chooses its kind.
 
         `spent` is the time taken to read the plant. The loads of the `kept` plans stay as they are.
+        A replan's overview carries on with the `later` plans, those of the job that it comes from.
         """
         from kilnsolver.course.request import documents_of, firings_for
 
@@ -74,14 +76,16 @@ class Client:
             language=language or self.settings.language,
             publish=publish,
             reports=reports,
+            later=len(later) if isinstance(options, Options) and options.previous else None,
             warnings=tuple(warnings[:MAX_WARNINGS]),
             reading_seconds=spent,
         )
         firings = firings_for(plant, options, kept)
         job.accept(firings, options, kept)
         self.ping()
+        others = {f"later:{position}": plan for position, plan in enumerate(later)}
         with self.talking():
-            self._store.create(job, documents_of(plant, options, firings, kept))
+            self._store.create(job, documents_of(plant, options, firings, kept) | others)
         self.app.dispatch(job)
         return job.id
 
@@ -184,7 +188,9 @@ class Client:
         if not job.results:
             return {}
         made = self.schedule(job_id) if job.schedule else self._plans(job_id, list(range(len(job.results))))
-        return files_of(job, self.plant(job_id), made, self.settings.zone)
+        with self.talking():
+            later = [self._store.document(job_id, f"later:{at}", Plan) for at in range(job.later or 0)]
+        return files_of(job, self.plant(job_id), made, later, self.settings.zone)
 
     def folder(self, job_id: str) -> Path | None:
         """Where the job is published, if it is, and on this machine."""

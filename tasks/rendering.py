@@ -11,11 +11,13 @@ from kilnsolver.plant.model import Plant
 from tasks.store.job import Job, now
 
 
-def files_of(job: Job, plant: Plant, made: Schedule | Sequence[Plan], zone: tzinfo) -> dict[str, bytes]:
+def files_of(
+    job: Job, plant: Plant, made: Schedule | Sequence[Plan], later: Sequence[Plan], zone: tzinfo
+) -> dict[str, bytes]:
     """A night has its first firings at the top, and its whole schedule in a subfolder."""
     stamp = report.Stamp(made=(job.ended or now()).astimezone(zone).replace(tzinfo=None), job=job.id)
     if not isinstance(made, Schedule):
-        return report.render(plant, made, job.language, stamp)
+        return report.render(plant, made, job.language, stamp, later=None if job.later is None else later)
     if not job.reports:
         return schedule_files(made)
     whole = report.render_schedule(plant, made, job.language, stamp)

@@ -72,9 +72,8 @@ def plan(flags: PlanFlags, out: OutFolder = Path("plans"), local: Local = False)
 
         plans = _run_here(request)
         summaries = [Summary.of(found, plan) for found, plan in walk(request.plant, plans)]
-        deliver_plans(
-            out, render(request.plant, plans, settings.language, Stamp(local_time(settings))), summaries
-        )
+        stamp, later = Stamp(local_time(settings)), () if options.previous else None
+        deliver_plans(out, render(request.plant, plans, settings.language, stamp, later=later), summaries)
     else:
         with _run_as_job(request, settings) as (client, status):
             collect(client, status, out)

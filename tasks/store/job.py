@@ -52,6 +52,8 @@ class Job(Course):
     published: bool = False
     reports: bool = True
     """Whether a schedule gets its pages and workbooks, or only its JSON files."""
+    later: int | None = None
+    """For a replan: how many documents `later:N` hold the earlier plans of the firings after it."""
 
     state: State = "queued"
     submitted: AwareDatetime = Field(default_factory=now)

@@ -77,6 +77,16 @@ def test_messages_lost_doubled_and_shuffled_leave_the_schedule_as_it_is(client):
     assert client.plans(job) == list(made.plans) and client.options(job) == FEW_DAYS
 
 
+def test_the_overview_of_a_replan_goes_on_with_the_later_firings(client):
+    first, *later = solve(WORKSHOP, SHORT)
+    replan = client.submit(WORKSHOP, repeatable(generations=2, previous=first), later=later)
+    alone = client.submit(WORKSHOP, repeatable(generations=2, firing="F1"))
+    for job in (replan, alone):
+        work_until(client, job)
+        files = client.files(job)
+        assert "F3.json" not in files and (b">F3" in files["overview.html"]) == (job == replan)
+
+
 def test_no_firing_replays_those_before_it(client, monkeypatch):
     carried_out = []
     monkeypatch.setattr(
