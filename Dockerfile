@@ -1,15 +1,22 @@
-FROM python:3.11-slim AS build
+FROM python:3.11-slim-bookworm AS build
 WORKDIR /source
 COPY . .
 RUN python -m venv /opt/kilnsolver \
     && /opt/kilnsolver/bin/pip install --no-cache-dir --constraint constraints.txt .
 
-FROM python:3.11-slim
+FROM python:3.11-slim-bookworm
+# For `kilnsolver up`. The compose file runs a server of its own.
+RUN apt-get update \
+    && apt-get install --yes --no-install-recommends redis-server \
+    && rm -rf /var/lib/apt/lists/*
 COPY --from=build /opt/kilnsolver /opt/kilnsolver
 RUN useradd --create-home --uid 1000 kiln && install --directory --owner kiln /data
 USER kiln
 WORKDIR /home/kiln
 ENV PATH=/opt/kilnsolver/bin:$PATH KILN_DATA_DIR=/data
 # Compiles the search into the image, so that a new worker starts in seconds.
-RUN kilnsolver example example && kilnsolver plan example --local --generations 2 && rm -r example plans
+RUN kilnsolver example example \
+    && kilnsolver schedule example --local --generations 2 --out plans \
+    && kilnsolver plan example --local --generations 2 --out plans \
+    && rm -r example plans
 CMD ["kilnsolver", "up"]

@@ -6,9 +6,28 @@ x-settings: &settings
   KILN_DATA_DIR: /data
   KILN_TIMEZONE: ${KILN_TIMEZONE:-UTC}
   KILN_LANGUAGE: ${KILN_LANGUAGE:-en}
+  KILN_LEASE_SECONDS: ${KILN_LEASE_SECONDS:-}
+  KILN_RETENTION_DAYS: ${KILN_RETENTION_DAYS:-}
+
+# The scheduler plans the plant at night, and the web page on demand.
+x-planning: &planning
+  KILN_PLANT: &plant /plant${KILN_PLANT:-./plant}
+  KILN_NIGHTLY_AT: ${KILN_NIGHTLY_AT:-02:00}
+  KILN_HORIZON_DAYS: ${KILN_HORIZON_DAYS:-}
+  KILN_NIGHTLY_OPTIONS: ${KILN_NIGHTLY_OPTIONS:-}
+
+# The plant keeps its path under /plant, and so a workbook its suffix. A file that is mounted alone does not
+# follow when it is saved anew: for a workbook, name its folder in KILN_PLANT_FOLDER.
+x-volumes: &volumes
+  - data:/data
+  - type: bind
+    source: ${KILN_PLANT_FOLDER:-${KILN_PLANT:-./plant}}
+    target: /plant${KILN_PLANT_FOLDER:-${KILN_PLANT:-./plant}}
+    read_only: true
 
 x-listening: &listening
   KILN_HOST: 0.0.0.0
+  KILN_USERNAME: ${KILN_USERNAME:-}
   KILN_PASSWORD: ${KILN_PASSWORD:?the password of the web page and Flower}
   KILN_WEB_PORT: ${KILN_WEB_PORT:-8000}
   KILN_FLOWER_PORT: ${KILN_FLOWER_PORT:-5555}
@@ -52,17 +71,11 @@ services:
 
   scheduler:
     <<: *kilnsolver
-    command: [kilnsolver, scheduler, /plant]
+    command: [kilnsolver, scheduler, *plant]
     environment:
-      <<: *settings
-      KILN_NIGHTLY_AT: ${KILN_NIGHTLY_AT:-02:00}
-      KILN_HORIZON_DAYS: ${KILN_HORIZON_DAYS:-}
-      KILN_NIGHTLY_OPTIONS: ${KILN_NIGHTLY_OPTIONS:-}
-      KILN_RETENTION_DAYS: ${KILN_RETENTION_DAYS:-}
+      <<: [*settings, *planning]
       KILN_WEBHOOK_URL: ${KILN_WEBHOOK_URL:-}
-    volumes:
-      - data:/data
-      - ${KILN_PLANT:-./plant}:/plant:ro
+    volumes: *volumes
     healthcheck:
       <<: *checks
       test: [CMD, kilnsolver, health, scheduler]
@@ -71,11 +84,11 @@ services:
     <<: *kilnsolver
     command: [kilnsolver, web]
     environment:
-      <<: [*settings, *listening]
+      <<: [*settings, *planning, *listening]
+      KILN_MAX_UPLOAD_MB: ${KILN_MAX_UPLOAD_MB:-}
     ports:
       - ${KILN_PUBLISH_ON:-127.0.0.1}:${KILN_WEB_PORT:-8000}:${KILN_WEB_PORT:-8000}
-    volumes:
-      - data:/data
+    volumes: *volumes
     healthcheck:
       <<: *checks
       test: [CMD, kilnsolver, health, web]

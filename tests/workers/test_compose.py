@@ -1,15 +1,19 @@
 """The compose file's own commands and settings, as plain processes against Debian's redis-server."""
 
+import json
 import os
 import re
 import shutil
 import subprocess
+from pathlib import Path
 
 import httpx
+import pytest
 import yaml
 
+from kilnui.cli import main
 from tests.examples import EXAMPLES, ROOT
-from tests.harness import COMMAND, free_port, is_listening, redis_server_program, wait_until
+from tests.harness import COMMAND, extra_program, free_port, is_listening, redis_server_program, wait_until
 
 COMPOSE = (ROOT / "docker-compose.yml").read_text()
 REDIS_PASSWORD, PASSWORD = "secretofredis", "secret of the web"
@@ -26,7 +30,9 @@ def services(variables):
             return {key: filled(item) for key, item in value.items()}
         if isinstance(value, list):
             return [filled(item) for item in value]
-        return re.sub(r"\$\{(\w+):([-?])([^}]*)\}", fill, value) if isinstance(value, str) else value
+        while isinstance(value, str) and "${" in value:
+            value = re.sub(r"\$\{(\w+):([-?])([^{}]*)\}", fill, value)
+        return value
 
     return filled(yaml.safe_load(COMPOSE)["services"])
 
@@ -36,8 +42,18 @@ def uncontained(service, command, site, redis_port):
     places = {"redis:6379": f"127.0.0.1:{redis_port}", "0.0.0.0": "127.0.0.1"}
     places["/data"] = "/dev/null/no-volume"
     for volume in service.get("volumes", []):
-        source, target = volume.split(":")[:2]
-        places[target] = str(site.folder / source)
+        source, target = (
+            volume.split(":") if isinstance(volume, str) else (volume["source"], volume["target"])
+        )
+        if source in ("data", "redis"):
+            places[target] = str(site.folder / source)
+        else:
+            # Like a mount, a hard link gives the file another name.
+            inside = site.folder / "container" / target.lstrip("/")
+            if not inside.exists():
+                inside.parent.mkdir(parents=True, exist_ok=True)
+                inside.hardlink_to(source)
+            places[target] = str(inside)
 
     def moved(text):
         return re.sub("|".join(map(re.escape, places)), lambda match: places[match[0]], text)
@@ -56,8 +72,10 @@ def uncontained(service, command, site, redis_port):
 def test_the_services_work_together(site):
     redis_server_program()
     port = free_port()
-    plant = shutil.copytree(EXAMPLES / "tiny", site.folder / "plant")
-    (plant / "firings.csv").unlink()
+    plant = site.folder / "our plant.xlsx"
+    folder = shutil.copytree(EXAMPLES / "tiny", site.folder / "tables")
+    (folder / "firings.csv").unlink()
+    assert main(["convert", str(folder), str(plant)]) == 0
     described = services(
         {
             "KILN_REDIS_PASSWORD": REDIS_PASSWORD,
@@ -65,6 +83,7 @@ def test_the_services_work_together(site):
             "KILN_WEB_PORT": site.given["web_port"],
             "KILN_FLOWER_PORT": site.given["flower_port"],
             "KILN_PROCESSES": 1,
+            "KILN_PLANT": plant,
             "KILN_NIGHTLY_OPTIONS": '{"generations": 4}',
         }
     )
@@ -83,7 +102,8 @@ def test_the_services_work_together(site):
     for name in ("worker", "worker", "scheduler", "web", "flower"):
         start(name)
     site.given["redis_url"] = f"redis://:{REDIS_PASSWORD}@127.0.0.1:{port}/0"
-    night = wait_until(site.client.latest_nightly, every=0.2)
+    (night,) = wait_until(lambda: [job for job in site.client.jobs() if job.ended], every=0.2)
+    assert night.errors == ()
     assert [plan.firing for plan in night.plans] == ["K1"] * 3
     assert len(list((site.data_dir / "plans" / "latest").glob("K1_*.json"))) == 3
     wait_until(
@@ -109,3 +129,25 @@ def test_the_containers_are_safe_by_default():
     dockerfile = (ROOT / "Dockerfile").read_text()
     assert re.findall(r"(?m)^USER (\w+)", dockerfile) == ["kiln"]
     assert (ROOT / re.search(r"--constraint (\S+)", dockerfile)[1]).exists()
+
+
+@pytest.mark.parametrize(
+    ("given", "mounted", "within"),
+    [
+        ({"KILN_PLANT": "/srv/our plant.xlsx"}, "/srv/our plant.xlsx", "."),
+        ({"KILN_PLANT": "../plant.json"}, ROOT.parent / "plant.json", "."),
+        ({"KILN_PLANT": "/srv/erp/plant.ods", "KILN_PLANT_FOLDER": "/srv/erp"}, "/srv/erp", "plant.ods"),
+        ({}, ROOT / "plant", "."),
+    ],
+)
+def test_compose_itself_mounts_the_plant_where_it_is_read_with_its_suffix(given, mounted, within):
+    command = [extra_program("docker-compose"), "--env-file", os.devnull, "config", "--format", "json"]
+    variables = {"KILN_REDIS_PASSWORD": "a", "KILN_PASSWORD": "b", **given}
+    done = subprocess.run(command, cwd=ROOT, env=variables, capture_output=True, text=True, check=True)
+    described = json.loads(done.stdout)["services"]
+    read = Path(described["scheduler"]["command"][-1])
+    assert read.suffix == Path(given.get("KILN_PLANT", "")).suffix
+    for service in (described["scheduler"], described["web"]):
+        (mount,) = [volume for volume in service["volumes"] if volume["type"] == "bind"]
+        assert (mount["source"], mount["read_only"]) == (str(mounted), True)
+        assert Path(mount["target"], within) == read == Path(service["environment"]["KILN_PLANT"])
