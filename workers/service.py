@@ -13,13 +13,16 @@ from filelock import FileLock, Timeout
 from config.settings import Settings
 from kilnsolver.disk import write_files
 from kilnsolver.errors import InputError, KilnError
+from tasks.address import socket_path
 from tasks.client import Client
+from tasks.engine.app import App
 from tasks.night.due import nightly_options
 from tasks.night.steps import duties_of
-from workers.server.embedded import embedded_server
+from workers.server.embedded import embedded_server, is_listening
 from workers.supervisor import Part, Supervisor
 
 DATA_FORMAT = b"1\n"
+_MARKER = "format"
 HANDOVER_SECONDS = 1.0
 """How long the parts of a service that was killed may take to follow it."""
 
@@ -47,6 +50,28 @@ def service(settings: Settings, web_module: str) -> Iterator[Supervisor]:
         ]
         supervisor.tend()
         yield supervisor
+
+
+@contextmanager
+def maintenance(settings: Settings) -> Iterator[App]:
+    """The service's server and data folder. If the service is stopped, its embedded server runs meanwhile."""
+    folder = settings.data_dir
+    if is_data_folder(folder) and (folder / _MARKER).stat().st_uid != os.getuid():
+        raise KilnError(f"{folder} is another user's: run this as the service's user, who must own new files")
+    _prepare_folder(folder)
+    with ExitStack() as stack:
+        if not settings.redis_url and not is_listening(socket_path(folder)):
+            stack.enter_context(_only_service(folder))
+            server = stack.enter_context(embedded_server(settings))
+            # A server that is asked to stop flushes what it was given.
+            stack.enter_context(Supervisor()).server = server
+        client = stack.enter_context(Client(settings))
+        with client.talking():
+            yield client.app
+
+
+def is_data_folder(folder: Path) -> bool:
+    return (folder / _MARKER).exists()
 
 
 def check_exposure(settings: Settings) -> None:
@@ -83,9 +108,12 @@ def check_scheduler(settings: Settings) -> None:
     nightly_options(settings)
     if settings.plant and not settings.plant.exists():
         raise InputError(f"{settings.plant}: there is no such plant")
-    folder = settings.data_dir
+    _prepare_folder(settings.data_dir)
+
+
+def _prepare_folder(folder: Path) -> None:
     try:
-        marker = folder / "format"
+        marker = folder / _MARKER
         if not marker.exists():
             write_files(folder, {marker.name: DATA_FORMAT})
         elif marker.read_bytes() != DATA_FORMAT:

@@ -33,6 +33,7 @@ for _commands in (
         booking.book,
     ),
     (service.up, service.worker, jobs.submit, jobs.status, jobs.result, jobs.cancel, jobs.approve),
+    (service.backup, service.restore),
     (experiments.compare, experiments.calibrate),
     (service.scheduler, service.flower, service.web, service.health),
 ):

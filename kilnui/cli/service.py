@@ -1,17 +1,18 @@
-"""The service and its parts: `up`, `worker`, `scheduler`, `flower`, `web` and `health`."""
+"""The service: `up`, `worker`, `scheduler`, `flower`, `web`, `health`, `backup`, `restore`."""
 
 import os
 import socket
 import sys
+from datetime import datetime
 from pathlib import Path
 from time import monotonic
 from typing import TYPE_CHECKING, Annotated, Literal
 
 import typer
 
-from kilnsolver.errors import KilnError
+from kilnsolver.errors import InputError, KilnError
 from kilnui.cli.settings import load_settings
-from kilnui.cli.terminal import say, stop_requests
+from kilnui.cli.terminal import say, stop_requests, tell
 
 if TYPE_CHECKING:
     from config.settings import Settings
@@ -92,6 +93,37 @@ def health(
     if not alive:
         raise KilnError(f"no {part} is alive on this machine")
     say(f"The {part} is alive.")
+
+
+def backup(
+    file: Annotated[Path, typer.Argument(metavar="FILE", help="A zip file, or a folder for a dated one.")],
+) -> None:
+    """Save the history, the plans, the jobs and the settings. The service may be running."""
+    from tasks.store.backup import back_up
+    from workers.service import is_data_folder, maintenance
+
+    settings = load_settings()
+    if not is_data_folder(settings.data_dir):
+        raise InputError(f"no service has ever run in {settings.data_dir}: set KILN_DATA_DIR to its folder")
+    if file.is_dir():
+        file /= f"kilnsolver-{datetime.now(settings.zone):%Y%m%d-%H%M%S}.zip"
+    with maintenance(settings) as app:
+        back_up(settings.data_dir, app.redis, file)
+    say(f"Saved {settings.data_dir} in {file} ({file.stat().st_size / 1e6:.1f} MB).")
+
+
+def restore(file: Annotated[Path, typer.Argument(metavar="FILE", help="A file from `backup`.")]) -> None:
+    """Go back to a backup, and keep what it replaces. The service may be running."""
+    from tasks.store import backup as backups
+    from workers.service import maintenance
+
+    settings = load_settings()
+    with maintenance(settings) as app:
+        manifest, replaced = backups.restore(settings.data_dir, app.redis, app.store, file)
+    say(f"Restored {settings.data_dir} to {manifest.made.astimezone(settings.zone):%Y-%m-%d %H:%M %Z}.")
+    say(f"What it held before is in {replaced}, which can be restored in turn.")
+    if (aside := settings.data_dir / backups.SETTINGS_ASIDE).exists():
+        tell(f"note: the backup's settings are not in use. To use them, rename {aside} to settings.toml")
 
 
 def _begin(part: str, **overrides: object) -> "Settings":

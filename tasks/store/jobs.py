@@ -112,6 +112,10 @@ class Store:
             commands = json.dumps([list(map(str, words)) for words, _ in pipe.command_stack])
         return bool(self._redis.eval(_DESPITE_MAXMEMORY, 1, _job_key(job_id), record, commands))
 
+    def forget(self, job_id: str) -> None:
+        """Its running steps wind up, and commit nothing."""
+        self._redis.delete(_job_key(job_id), _work_key(job_id))
+
     def job(self, job_id: str) -> Job | None:
         return _parse(job_id, self._redis.hget(_job_key(job_id), "record"))
 
