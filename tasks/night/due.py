@@ -70,6 +70,9 @@ def read_when_quiet(path: Path, quiet: float = QUIET_SECONDS, patience: float = 
     """Read the plant once its files have stopped changing, since half an export may look valid."""
     from kilnsolver.files import read_plant
 
+    if path.is_file() and path.stat().st_nlink == 0:
+        # A container that has mounted a single file goes on seeing the one that was replaced.
+        raise InputError(f"{path} is an old copy of a file that was saved anew: set KILN_PLANT_FOLDER")
     deadline = monotonic() + patience
     while monotonic() < deadline:
         before = _fingerprint(path)

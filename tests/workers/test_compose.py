@@ -11,7 +11,9 @@ import httpx
 import pytest
 import yaml
 
+from kilnsolver import InputError
 from kilnui.cli import main
+from tasks.night.due import read_when_quiet
 from tests.examples import EXAMPLES, ROOT
 from tests.harness import COMMAND, extra_program, free_port, is_listening, redis_server_program, wait_until
 
@@ -151,3 +153,15 @@ def test_compose_itself_mounts_the_plant_where_it_is_read_with_its_suffix(given,
         (mount,) = [volume for volume in service["volumes"] if volume["type"] == "bind"]
         assert (mount["source"], mount["read_only"]) == (str(mounted), True)
         assert Path(mount["target"], within) == read == Path(service["environment"]["KILN_PLANT"])
+
+
+def test_a_mounted_workbook_that_was_saved_anew_is_not_planned_as_it_used_to_be(tmp_path):
+    workbook, mounted = tmp_path / "plant.xlsx", tmp_path / "mounted.xlsx"
+    main(["convert", str(EXAMPLES / "tiny"), str(workbook)])
+    with workbook.open() as held:
+        # Like a mount, this leads to the file itself and not to its name.
+        mounted.symlink_to(f"/dev/fd/{held.fileno()}")
+        assert read_when_quiet(mounted, quiet=0).plant.pieces
+        shutil.copy(workbook, tmp_path / "new").replace(workbook)
+        with pytest.raises(InputError, match="set KILN_PLANT_FOLDER"):
+            read_when_quiet(mounted, quiet=0)
