@@ -45,7 +45,7 @@ class Kind(StrEnum):
     WEIGHT = auto()
     VOLUME = auto()
     NOT_CHOSEN = auto()
-    """Each kind of piece that the next unit needs would find room on its own."""
+    """None of the above keeps out any one kind of piece that the next unit needs."""
     TAKEN = auto()
     """Short because of this firing's deliveries and of the waiting lines ahead of this one."""
 

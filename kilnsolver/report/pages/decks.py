@@ -5,6 +5,7 @@ Coordinates are the deck's millimetres. Lettering is sized in millimetres of the
 
 from functools import lru_cache
 from html import escape
+from itertools import product
 
 from markupsafe import Markup
 
@@ -84,14 +85,11 @@ def _label(code: str, mark: str, x: float, y: float, room: tuple[float, float], 
     """The number and the code if both read well, else the code, else the number. Level if it can be."""
     across, down = (max(side - mm, side / 2) for side in room)
     choices = [(mark, code, COMFORTABLE), ("", code, SMALLEST), (mark, "", 0.0)]
-    lines, size, upright = next(
-        (lines, size, upright)
-        for head, text, least in choices
-        for upright in (False, True)
-        for lines, size in [lettered(head, text, *((down, across) if upright else (across, down)))]
-        if size >= least * mm
-    )
-    size, length = min(size, LARGEST * mm), down if upright else across
+    for (head, text, least), upright in product(choices, (False, True)):
+        length, height = (down, across) if upright else (across, down)
+        lines, size = lettered(head, text, length, height, LARGEST * mm)
+        if size >= least * mm:
+            break
     spans = []
     for n, line in enumerate(lines):
         natural = width_of(line) * size

@@ -21,11 +21,13 @@ def width_of(text: str) -> float:
     )
 
 
-def lettered(head: str, text: str, width: float, height: float) -> tuple[tuple[str, ...], float]:
-    """The lines that show `head` above `text` the largest in this box, and their size."""
+def lettered(
+    head: str, text: str, width: float, height: float, largest: float
+) -> tuple[tuple[str, ...], float]:
+    """The fewest lines that show `head` above `text` the largest in this box, and their size."""
     options = [(head, *lines) if head else lines for lines in _wrappings(text)]
     sizes = (
-        min(width / (NARROWEST * max(map(width_of, lines))), height / (LINE_HEIGHT * len(lines)))
+        min(largest, width / (NARROWEST * max(map(width_of, lines))), height / (LINE_HEIGHT * len(lines)))
         for lines in options
     )
     return max(zip(options, sizes, strict=True), key=lambda option: option[1])

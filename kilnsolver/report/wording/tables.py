@@ -89,12 +89,7 @@ def cars(load: Load, say: Words) -> Table:
     rows = []
     for car in load.layout.cars:
         layouts = ((name, load.deck_layouts.get((car.number, name))) for name in car.decks)
-        drawings = "; ".join(
-            say("deck.layout_of", deck=name, number=str(layout.number))
-            if layout
-            else say("deck.empty", deck=name)
-            for name, layout in layouts
-        )
+        drawings = ", ".join(f"{name}: {x.number if x else say('deck.empty')}" for name, x in layouts)
         pieces = sum(len(load.seats.get((car.number, name), ())) for name in (*car.compartments, *car.decks))
         rows.append(
             (car.number, car.car_type, drawings, pieces, load.grams[car.number] / 1000, car.max_grams / 1000)

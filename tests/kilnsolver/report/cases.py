@@ -1,27 +1,38 @@
 """Feasible plans made without the search, so that the reports meet poor plans as well as good ones."""
 
 from collections import Counter
+from datetime import timedelta
+from itertools import product
+from random import Random
 
 from hypothesis import strategies as st
 
 from kilnsolver import Options, Plan
 from kilnsolver.plan.chain import after
-from kilnsolver.plan.checker import broken_rules
+from kilnsolver.plan.checker import broken_load, broken_rules
 from kilnsolver.plan.deliveries import top_up
 from kilnsolver.plan.model import Placement, Restrictions
-from kilnsolver.plan.score import hours_of, score_of
+from kilnsolver.plan.schedule import Cast, Schedule
+from kilnsolver.plan.schedule_checker import broken_schedule
+from kilnsolver.plan.score import as_deliveries, hours_of, score_of, scored_plan
+from kilnsolver.plan.walk import Walk
 from kilnsolver.plant.calendar import next_firings
 from kilnsolver.plant.layout import layout_of
 from kilnsolver.report.findings.baseline import earliest_due_date
 from tests.strategies import small_plants
+from tests.tiny_plants import DAY
 
 TINY_BEST = [(1, "A", "BOWL"), (1, "B", "TANK"), (1, "C", "LID"), (2, "A", "BOWL"), (2, "B", "BASIN")]
 
 
 def plan_of(plant, load, firing=None, objective="orders", **fields):
-    """The plan that loads (car, compartment, piece) and delivers what it can."""
+    """The plan that loads these placements, or (car, compartment, piece), and delivers what it can."""
     firing = firing or next_firings(plant)[0]
-    loaded = Counter(piece for _, _, piece in load)
+    placements = [
+        row if isinstance(row, Placement) else Placement(car=row[0], compartment=row[1], piece=row[2])
+        for row in load
+    ]
+    loaded = Counter(row.piece for row in placements)
     delivered = top_up(plant, firing.start.date(), loaded, {})
     weights = Options(objective=objective).shares
     return Plan(
@@ -32,7 +43,7 @@ def plan_of(plant, load, firing=None, objective="orders", **fields):
         objective=objective,
         weights=weights,
         score=score_of(plant, firing, objective, weights, loaded, delivered),
-        placements=[Placement(car=car, compartment=name, piece=piece) for car, name, piece in load],
+        placements=placements,
         deliveries=[{**key._asdict(), "quantity": units} for key, units in delivered.items()],
         **fields,
     )
@@ -77,3 +88,99 @@ def planned_plants(draw):
         plans.append(plan_of(plant, load, firing, **fields))
         plant = after(plant, plans[-1])
     return first, plans
+
+
+def lacking(plant, wanted, stock):
+    """Netting, one unit at a time."""
+    return take(plant, wanted, dict(stock))
+
+
+def take(plant, wanted, stock):
+    """Take these items out of `stock`, and return what it lacked."""
+    missing = Counter()
+    for item in wanted:
+        if stock[item]:
+            stock[item] -= 1
+        elif item in plant.parts:
+            missing += take(plant, Counter(plant.parts[item]).elements(), stock)
+        elif item not in plant.bought:
+            missing[item] += 1
+    return missing
+
+
+def with_one_more(plant, firing, placements, code):
+    """Each load that keeps the rules and has one more of this piece, however many are pending.
+
+    On a deck it tries every spot at which the piece touches an edge or a neighbour's gap, both ways.
+    """
+    layout, piece = layout_of(plant, firing.kiln), plant.piece_by_code[code]
+    for car in layout.cars:
+        trials = [Placement(car=car.number, compartment=name, piece=code) for name in car.compartments]
+        for (name, deck), turned in product(car.decks.items(), (False, True)):
+            size = piece.box[1::-1] if turned else piece.box[:2]
+            stops = [{0, deck[0] - size[0]}, {0, deck[1] - size[1]}]
+            for row in placements:
+                if (row.car, row.compartment) == (car.number, name):
+                    box = plant.piece_by_code[row.piece].box
+                    stops[0].add(row.x_mm + box[row.turned] + layout.gap_mm)
+                    stops[1].add(row.y_mm + box[not row.turned] + layout.gap_mm)
+            trials += [
+                Placement(car=car.number, compartment=name, piece=code, x_mm=x, y_mm=y, turned=turned)
+                for x, y in product(*map(sorted, stops))
+                if 0 <= x <= deck[0] - size[0] and 0 <= y <= deck[1] - size[1]
+            ]
+        plenty = dict.fromkeys(plant.piece_by_code, 99)
+        loads = ([*placements, row] for row in trials)
+        yield from (load for load in loads if not broken_load(plant, firing, load, plenty))
+
+
+def most_more(plant, firing, placements, code, limit):
+    """How many more of the piece the firing can take while nothing moves, up to `limit`."""
+    most = 0
+    for load in with_one_more(plant, firing, placements, code) if limit else ():
+        most = max(most, 1 + most_more(plant, firing, load, code, limit - 1))
+        if most == limit:
+            break
+    return most
+
+
+def any_load(plant, firing, waiting, rng):
+    load, waiting = [], Counter(waiting)
+    for code in rng.choices(list(plant.piece_by_code), k=rng.choice([1, 4, 9, 9])):
+        if waiting[code] > 0 and (fuller := list(with_one_more(plant, firing, load, code))):
+            load = rng.choice(fuller)
+            waiting[code] -= 1
+    return load
+
+
+def any_schedule(plant, seed):
+    """A feasible schedule from `DAY` on, with chance casts, loads and deliveries."""
+    rng = Random(seed)
+    casts = [
+        Cast(piece=piece.piece, date=DAY + timedelta(day), quantity=piece.casts_per_day or 2)
+        for piece, day in product(plant.pieces, range(3))
+        if piece.cast_days is not None and piece.casts_per_day != 0 and rng.random() < 0.7
+    ]
+    walk, plans = Walk(plant, DAY, casts), []
+
+    def ship():
+        stock, units = dict(walk.stock), Counter()
+        for key in rng.sample(list(walk.owed), len(walk.owed)):
+            while (
+                units[key] < walk.owed[key] and not lacking(plant, [key.item], stock) and rng.random() < 0.9
+            ):
+                take(plant, [key.item], stock)
+                units[key] += 1
+        walk.ship(as_deliveries(units))
+        return units
+
+    from_stock = as_deliveries(ship())
+    for firing in plant.firings:
+        walk.receive(firing.start.date())
+        load = any_load(plant, firing, walk.pending, rng)
+        walk.fire(scored_plan(plant, firing, load, {}))
+        plans.append(scored_plan(plant, firing, load, ship()))
+    made = {"cost": walk.cost, "lines": walk.lines, "kept": rng.choice([(), (), (), (0,)])}
+    schedule = Schedule(date=DAY, days=14, plans=plans, from_stock=from_stock, casts=casts, **made)
+    assert broken_schedule(plant, schedule) == []
+    return schedule

@@ -4,7 +4,6 @@ import json
 import re
 from collections import Counter
 from datetime import date, datetime
-from html.parser import HTMLParser
 from io import BytesIO
 from string import Formatter
 from xml.etree import ElementTree
@@ -12,7 +11,6 @@ from zipfile import ZipFile
 
 import pytest
 from hypothesis import given, settings
-from python_calamine import CalamineWorkbook
 
 from kilnsolver import InputError, Plant
 from kilnsolver.disk import write_files
@@ -25,32 +23,10 @@ from kilnsolver.report.wording import sentences
 from kilnsolver.report.wording.words import LANGUAGES, ranges, words_in
 from tests.examples import example
 from tests.kilnsolver.report.cases import TINY_BEST, by_due_date, changed, plan_of, planned_plants
+from tests.kilnsolver.report.reading import Page, records, sheets
 from tests.strategies import seeded
 
 TINY = example("tiny")
-
-
-def sheets(content):
-    book = CalamineWorkbook.from_filelike(BytesIO(content))
-    return {name: book.get_sheet_by_name(name).to_python() for name in book.sheet_names}
-
-
-def records(rows):
-    return [dict(zip(rows[0], row, strict=True)) for row in rows[1:]]
-
-
-class Page(HTMLParser):
-    def __init__(self, content):
-        super().__init__()
-        self.tags, self.links, self.text = Counter(), [], ""
-        self.feed(content.decode())
-
-    def handle_starttag(self, tag, attrs):
-        self.tags[tag] += 1
-        self.links += [value for name, value in attrs if name in ("href", "src")]
-
-    def handle_data(self, data):
-        self.text += data
 
 
 @settings(seeded, max_examples=25)
@@ -224,3 +200,40 @@ def test_every_language_has_the_same_phrases_and_placeholders():
 
 def test_car_numbers_are_written_as_ranges():
     assert ranges([12, 2, 1, 3, 3, 7]) == "1-3, 7, 12"
+
+
+def test_a_replans_overview_estimates_the_later_firings():
+    plant = changed(TINY, "pieces", 4, max_hours=None)
+    first = plan_of(plant, TINY_BEST)
+    earlier = plan_of(plant, [(1, "B", "BASIN-G"), (1, "A", "BOWL")], plant.firings[1])
+    kept = plan_of(plant, [(1, "B", "BASIN-G")], plant.firings[1])
+
+    def overview(later):
+        files = render(plant, [first], later=later)
+        assert sorted(files) == ["F1.html", "F1.json", "F1.xlsx", "overview.html", "overview.xlsx"]
+        assert "./F2.html" not in Page(files["overview.html"]).links
+        book = sheets(files["overview.xlsx"])
+        [green] = (row for row in records(book["Order lines"]) if row["Order"] == "SO-3")
+        return [(row["Firing"], row.get("Note")) for row in records(book["Firings"])], green[
+            "Units by firing"
+        ]
+
+    assert overview(None) == ([("F1", None)], "")
+    assert overview([kept]) == ([("F1", ""), ("F2", "Estimate")], "F2:\xa01")
+    # Without an earlier load, or with one whose colours now conflict, the firing is loaded by due date.
+    assert overview([]) == overview([earlier]) == ([("F1", ""), ("F2", "Estimate")], "F2:\xa02")
+
+
+def test_a_workbooks_columns_are_wider_than_what_they_hold():
+    plant = changed(TINY, "orders", 0, customer="Sanitarios del Norte y del Levante")
+    content = render(plant, [plan_of(plant, TINY_BEST)], "es")["F1.xlsx"]
+    with ZipFile(BytesIO(content)) as archive:
+        for number, rows in list(enumerate(sheets(content).values(), 1))[1:]:
+            spans = ElementTree.fromstring(archive.read(f"xl/worksheets/sheet{number}.xml")).findall(
+                ".//{*}col"
+            )
+            widths = [
+                float(x.get("width")) for x in spans for _ in range(int(x.get("min")), int(x.get("max")) + 1)
+            ]
+            for width, cells in zip(widths, zip(*rows, strict=True), strict=True):
+                assert width >= min(70, 2 + max(len(cell) for cell in cells if isinstance(cell, str)))

@@ -14,28 +14,10 @@ from kilnsolver.report.findings.reasons import OF_ROOM, Kind
 from kilnsolver.report.wording import sentences
 from kilnsolver.report.wording.words import words_in
 from tests.examples import example
-from tests.kilnsolver.report.cases import changed, plan_of, planned_plants
+from tests.kilnsolver.report.cases import changed, lacking, plan_of, planned_plants
 from tests.strategies import seeded
 
 TINY = example("tiny")
-
-
-def lacking(plant, wanted, stock):
-    """Netting, one unit at a time."""
-    stock, missing = dict(stock), Counter()
-
-    def take(item):
-        if stock[item]:
-            stock[item] -= 1
-        elif item not in plant.parts:
-            missing[item] += 1
-        else:
-            for part in Counter(plant.parts[item]).elements():
-                take(part)
-
-    for item in wanted:
-        take(item)
-    return missing
 
 
 def with_pending(plant):
@@ -214,7 +196,12 @@ CASES = {
         {},
         "hold more urgent work (1) or other work (1).",
     ),
-    Kind.WEIGHT: (changed(ONE_BASIN, "pieces", BASIN, weight_kg=16), BOWLS, {}, "free for 1 x BASIN, but"),
+    Kind.WEIGHT: (
+        changed(ONE_BASIN, "pieces", BASIN, weight_kg=16),
+        BOWLS,
+        {},
+        "free for 1 x BASIN cannot take",
+    ),
     Kind.VOLUME: (
         changed(ONE_BASIN, "kilns", 0, max_volume_m3=0.22),
         BOWLS,

@@ -80,6 +80,7 @@ class Delays:
             for position, load in enumerate(ledger.loads)
         ]
         self._taking = cache(self._firings_that_take)
+        self._obtainable = cache(lambda code, day: ledger.obtainable(self._plant.piece_by_code[code], day))
         self._reachable = cache(self._firings_it_could_reach)
 
     def of(self, line: OrderLine, completes: date | None) -> tuple[Delay, ...]:
@@ -132,7 +133,7 @@ class Delays:
         else:
             fired, day = ledger.fired[cut][item], firings[-1].day
             wanted = ledger.to_fire(item, ledger.good(item, fired) + lacking)
-            if (obtainable := ledger.obtainable(piece, day)) < wanted:
+            if (obtainable := self._obtainable(item, day)) < wanted:
                 yield self._why_no_more(piece, day, wanted - obtainable), []
                 if obtainable >= alone:
                     yield Cause.REJECTS if obtainable < ledger.to_fire(item, alone) else Cause.TAKEN, []
@@ -160,9 +161,9 @@ class Delays:
 
     def _firings_it_could_reach(self, code: str, cut: int) -> list["_Firing"]:
         """Those for which one more piece could be had, without taking it from a later one before the cut."""
-        piece, firings = self._plant.piece_by_code[code], []
+        firings = []
         for firing in reversed(self._taking(code, cut)):
-            if self._ledger.obtainable(piece, firing.day) <= self._ledger.fired[firing.position + 1][code]:
+            if self._obtainable(code, firing.day) <= self._ledger.fired[firing.position + 1][code]:
                 break
             firings.append(firing)
         return firings

@@ -38,6 +38,10 @@ class Floor:
             free = self._around(free, piece, placement)
         return free
 
+    @cached_property
+    def _widest(self) -> int:
+        return max((min(r[2] - r[0], r[3] - r[1]) for r in self.free), default=0) - self._gap
+
     def plus(self, piece: Piece, placement: Placement) -> "Floor":
         floor = Floor(self.deck, self._gap, self._least_mm, (*self._standing, (piece, placement)))
         floor.free = self._around(self.free, piece, placement)
@@ -51,8 +55,9 @@ class Floor:
 
     def most(self, piece: Piece) -> int:
         """No more than this many fit while nothing moves. Exact about whether one does, and two."""
-        openings = list(self._openings(piece))
-        if not openings:
+        if min(piece.width_mm, piece.depth_mm) > self._widest or not (
+            openings := list(self._openings(piece))
+        ):
             return 0
         abreast = min(r[0] + w for r, w, _, _ in openings) <= max(r[2] - w for r, w, _, _ in openings)
         behind = min(r[1] + d for r, _, d, _ in openings) <= max(r[3] - d for r, _, d, _ in openings)

@@ -107,12 +107,14 @@ class Room:
             for car, names in self._free[box].items():
                 places[car] += len(names)
         for (car, _), floors in self._floors.items():
-            places[car] += floors[-1].most(piece)
+            if count := floors[-1].most(piece):
+                places[car] += count
         return places
 
     def carried(self, piece: Piece) -> int:
         """The most of this piece that the cars have both the space and the spare weight for."""
-        return sum(min(n, self._spare[car] // piece.grams) for car, n in self.places_for(piece).items())
+        grams = piece.grams
+        return sum(min(n, self._spare[car] // grams) for car, n in self.places_for(piece).items())
 
     def take(self, piece: Piece) -> Placement | None:
         """Place a piece in a compartment, or else on a deck."""
