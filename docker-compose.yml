@@ -14,7 +14,12 @@ x-planning: &planning
   KILN_PLANT: &plant /plant${KILN_PLANT:-./plant}
   KILN_NIGHTLY_AT: ${KILN_NIGHTLY_AT:-02:00}
   KILN_HORIZON_DAYS: ${KILN_HORIZON_DAYS:-}
+  KILN_SCHEDULE_DAYS: ${KILN_SCHEDULE_DAYS:-}
+  KILN_NIGHTLY_MODE: ${KILN_NIGHTLY_MODE:-}
   KILN_NIGHTLY_OPTIONS: ${KILN_NIGHTLY_OPTIONS:-}
+  KILN_BOOKS: ${KILN_BOOKS:-}
+  KILN_MEASURED_YIELDS: ${KILN_MEASURED_YIELDS:-}
+  KILN_ENOUGH_FIRED: ${KILN_ENOUGH_FIRED:-}
 
 # The plant keeps its path under /plant, and so a workbook its suffix. A file that is mounted alone does not
 # follow when it is saved anew: for a workbook, name its folder in KILN_PLANT_FOLDER.
@@ -85,6 +90,7 @@ services:
     command: [kilnsolver, web]
     environment:
       <<: [*settings, *planning, *listening]
+      KILN_USER_HEADER: ${KILN_USER_HEADER:-}
       KILN_MAX_UPLOAD_MB: ${KILN_MAX_UPLOAD_MB:-}
     ports:
       - ${KILN_PUBLISH_ON:-127.0.0.1}:${KILN_WEB_PORT:-8000}:${KILN_WEB_PORT:-8000}

@@ -30,6 +30,7 @@ _REDIS_OPTIONS = {
 }
 
 Language = Literal["en", "es"]
+BooksMode = Literal["files", "service"]
 Port = Annotated[int, Field(ge=1, le=65_535)]
 # Child processes run in another folder.
 AbsolutePath = Annotated[Path, AfterValidator(lambda path: path.expanduser().absolute())]
@@ -61,6 +62,7 @@ class Settings(BaseSettings):
     flower_port: Port
     username: str = Field(pattern=r"^[\w.@-]+$")
     password: SecretStr | None = Field(default=None, min_length=1)
+    user_header: str | None = Field(default=None, pattern=r"^[A-Za-z0-9_-]+$")
     max_upload_mb: float = Field(gt=0)
     language: Language
 
@@ -68,7 +70,14 @@ class Settings(BaseSettings):
     nightly_at: datetime.time
     timezone: ZoneInfo | None = None
     horizon_days: int = Field(ge=1, le=60)
+    schedule_days: int = Field(ge=1, le=366)
+    nightly_mode: Literal["schedule", "firings"] | None = None
     nightly_options: dict[str, Any]
+
+    books: BooksMode
+    measured_yields: bool
+    enough_fired: int = Field(ge=1)
+    clock_file: AbsolutePath | None = None
 
     webhook_url: SecretStr | None = None
     retention_days: float = Field(gt=0, le=3650)

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Callable, Sequence
 from contextlib import AbstractContextManager
-from datetime import datetime, timedelta
+from datetime import datetime
 from pathlib import Path
 from secrets import token_hex
 from time import monotonic, sleep
@@ -17,9 +17,10 @@ from kilnsolver.plan.model import Plan
 from kilnsolver.plan.schedule import Schedule
 from kilnsolver.plan.storage import SUBFOLDER, read_plan, read_schedule
 from kilnsolver.plant.model import Plant
+from tasks.books.approvals import Approvals
+from tasks.clock import plant_time
 from tasks.engine.app import App
 from tasks.status import NO_WORKER, Status, status_of
-from tasks.store.approvals import Approvals
 from tasks.store.archive import Archive
 from tasks.store.job import ID_PATTERN, MAX_WARNINGS, Job
 from tasks.store.jobs import UnknownJob
@@ -37,7 +38,7 @@ class Client:
         self.settings = settings
         self.app = app or App(settings)
         self.archive = Archive(settings.data_dir)
-        self.approvals = Approvals(self.app.redis, timedelta(days=settings.retention_days))
+        self.approvals = Approvals(self.app)
         self._store = self.app.store
 
     def __enter__(self) -> Self:
@@ -68,10 +69,10 @@ class Client:
         """
         from kilnsolver.course.request import documents_of, firings_for
 
-        today = datetime.now(self.settings.zone).date()
+        today = plant_time(self.settings).date()
         options = options.model_copy(update={"date": options.date or today})
         job = Job(
-            id=f"{today:%Y%m%d}-{token_hex(5)}",
+            id=new_job_id(self.settings),
             name=name.encode(errors="replace").decode()[:200],
             language=language or self.settings.language,
             publish=publish,
@@ -95,7 +96,12 @@ class Client:
             return self._statuses([self._job(job_id)])[0]
         except ServerError:
             if job := self.archive.job(job_id):
-                return status_of(job, [], [None] * len(job.firings), self.folder(job_id))
+                return status_of(
+                    job,
+                    [],
+                    self._approved(job) if self.approvals.are_here() else [None] * len(job.firings),
+                    self.folder(job_id),
+                )
             raise
 
     def progress(self, job_id: str) -> Progress | None:
@@ -135,15 +141,20 @@ class Client:
             self.app.dispatch(job)
         return self.status(job_id)
 
-    def approve(self, job_id: str, firing: str | None = None, *, undo: bool = False) -> list[Plan]:
+    def approve(
+        self, job_id: str, firing: str | None = None, *, undo: bool = False, by: str = ""
+    ) -> list[Plan]:
         """Approve one of a job's plans, by its firing's name or its stem, or all. Returns those plans."""
-        plans = self._plans(job_id, self._positions(job_id, firing))
+        plans = self.plans_by_stem(job_id, firing)
         with self.talking():
-            if undo:
-                self.approvals.remove(plans)
-            else:
-                self.approvals.add(job_id, plans)
-        return plans
+            self.approvals.change(job_id, plans, by, undo)
+        return list(plans.values())
+
+    def plans_by_stem(self, job_id: str, firing: str | None = None) -> dict[str, Plan]:
+        """One of a job's plans, by its firing's name or its stem, or all at the top of its folder."""
+        positions, status = self._positions(job_id, firing), self.status(job_id)
+        stems = [(status.plans + status.later)[position].stem for position in positions]
+        return dict(zip(stems, self._plans(job_id, positions), strict=True))
 
     def plan(self, job_id: str, firing: str) -> Plan:
         """One plan, by its firing's name or its stem."""
@@ -190,7 +201,7 @@ class Client:
         made = self.schedule(job_id) if job.schedule else self._plans(job_id, list(range(len(job.results))))
         with self.talking():
             later = [self._store.document(job_id, f"later:{at}", Plan) for at in range(job.later or 0)]
-        return files_of(job, self.plant(job_id), made, later, self.settings.zone)
+        return files_of(job, self.plant(job_id), made, later, self.settings)
 
     def folder(self, job_id: str) -> Path | None:
         """Where the job is published, if it is, and on this machine."""
@@ -243,7 +254,7 @@ class Client:
     def _statuses(self, jobs: list[Job]) -> list[Status]:
         with self.talking():
             alive = self.app.roster.members()
-            approved = [self.approvals.jobs_of(job.firings[: len(job.results)]) for job in jobs]
+            approved = [self._approved(job) for job in jobs]
         statuses = [
             status_of(job, alive, by, self.folder(job.id) if job.published else None)
             for job, by in zip(jobs, approved, strict=True)
@@ -256,6 +267,11 @@ class Client:
                 note = {"note": str(refusal)}
                 return [status.model_copy(update=note) if status.note else status for status in statuses]
         return statuses
+
+    def _approved(self, job: Job) -> list[str | None]:
+        """For each of the job's plans, the job whose plan for that firing is approved."""
+        jobs = self.approvals.jobs(min(plan.start for plan in job.results)) if job.results else {}
+        return [jobs.get((plan.firing, plan.start)) for plan in job.results]
 
     def _positions(self, job_id: str, firing: str | None) -> list[int]:
         status = self.status(job_id)
@@ -287,6 +303,10 @@ class Client:
             return [
                 read_plan(status.folder / f"{status.plans[position].stem}.json") for position in positions
             ]
+
+
+def new_job_id(settings: Settings) -> str:
+    return f"{plant_time(settings):%Y%m%d}-{token_hex(5)}"
 
 
 def _check_id(job_id: str) -> None:

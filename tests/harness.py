@@ -96,6 +96,13 @@ class Site:
         path = self.folder / "log"
         return path.read_text() if path.exists() else ""
 
+    def set_clock(self, moment):
+        """Move the plant's clock to this time of its own. The first call comes before anything is started."""
+        path, draft = self.folder / "clock", self.folder / "clock.part"
+        self.given["clock_file"] = path
+        draft.write_text(str(moment.replace(tzinfo=self.settings.zone).timestamp() - time.time()))
+        draft.replace(path)
+
     def run(self, *arguments, env=None):
         """Run `kilnsolver` to its end, in the site's folder."""
         return subprocess.run(

@@ -1,7 +1,7 @@
 """Queued jobs: `submit`, `status`, `result`, `cancel` and `approve`."""
 
 import json
-from datetime import datetime
+from getpass import getuser
 from pathlib import Path
 from time import monotonic, sleep
 from typing import TYPE_CHECKING, Annotated
@@ -30,15 +30,21 @@ OutFolder = Annotated[Path, typer.Option(metavar="DIR", help="Where the plans an
 def submit(flags: JobFlags) -> None:
     """Queue a job on the plant as it is now, and print its id."""
     from tasks.client import Client
+    from tasks.clock import plant_time
+    from tasks.daily import Books
     from tasks.status import NO_WORKER
 
-    own, settings = flags.narrowed(), load_settings(language=flags.language)
-    today = datetime.now(settings.zone).date()
-    options = plan_options(own, today) if isinstance(own, PlanFlags) else schedule_options(own, today)
-    request = read_request(own, options)
+    settings = load_settings(language=flags.language)
     with Client(settings) as client:
-        alive, reports = client.workers(), not flags.no_reports
-        say(client.submit(request.plant, options, request.name, spent=request.seconds, reports=reports))
+        if flags.current:
+            wishes, alive = flags.wishes(), client.workers()
+            say(Books(client).plan_now(_user(), options=wishes))
+        else:
+            own, today = flags.narrowed(), plant_time(settings).date()
+            options = plan_options(own, today) if isinstance(own, PlanFlags) else schedule_options(own, today)
+            request = read_request(own, options)
+            alive, reports = client.workers(), not flags.no_reports
+            say(client.submit(request.plant, options, request.name, spent=request.seconds, reports=reports))
     if not alive:
         tell(f"warning: the job waits, because {NO_WORKER}")
 
@@ -93,10 +99,11 @@ def approve(
     job: JobId,
     firing: Annotated[str | None, typer.Argument(metavar="FIRING", help="Without it, all the job's.")] = None,
     undo: Annotated[bool, typer.Option("--undo", help="Withdraw the approval.")] = False,
+    by: Annotated[str | None, typer.Option(metavar="NAME", help="Who approves. Default: your login.")] = None,
 ) -> None:
     """Mark a plan as being loaded: nightly runs keep it."""
     with _client() as client:
-        for plan in client.approve(job, firing, undo=undo):
+        for plan in client.approve(job, firing, undo=undo, by=by or _user()):
             say(f"{plan.firing} at {plan.start:%Y-%m-%d %H:%M} is {'not ' if undo else ''}approved.")
 
 
@@ -119,6 +126,13 @@ def raise_failure(status: "Status") -> None:
         raise KilnError(f"job {status.id} failed: {'; '.join(status.errors)}")
     if status.state == "cancelled" and not (status.plans or status.schedule):
         raise KilnError(f"job {status.id} was cancelled before it had a plan")
+
+
+def _user() -> str:
+    try:
+        return getuser()
+    except (KeyError, OSError):
+        return ""
 
 
 def _client() -> "Client":

@@ -3,7 +3,7 @@
 import datetime
 import inspect
 from collections.abc import Callable
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from functools import wraps
 from pathlib import Path
 from time import perf_counter
@@ -66,12 +66,28 @@ class PlanFlags(SearchFlags):
 
 @dataclass(frozen=True)
 class JobFlags(PlanFlags, ScheduleFlags):
+    plant: Annotated[Path, typer.Argument(metavar="PLANT", help="Its files.", show_default=False)] = None  # type: ignore[assignment]
     time_limit: Annotated[float | None, option("S", "Default: 10 a firing, or 30 for a schedule.")] = None
     previous: Annotated[Path | None, option("FILE", "Start from this plan or schedule.", "--from")] = None
     schedule: Annotated[bool, typer.Option("--schedule", help="Make a schedule, not plans.")] = False
+    current: Annotated[
+        bool, typer.Option("--current", help="In place of PLANT: plan the service's own plant now.")
+    ] = False
+
+    def wishes(self) -> dict[str, Any]:
+        """With --current: the options that stand over the nightly ones."""
+        from kilnsolver.options import ScheduleOptions
+
+        if self.plant is not None:
+            raise InputError("option --current plans the service's own plant, so give no PLANT")
+        if self.date or self.previous or self.no_reports:
+            raise InputError("option --current takes neither --date, --from nor --no-reports")
+        return _values(replace(self, plant=Path(), schedule=True, current=False).narrowed(), ScheduleOptions)
 
     def narrowed(self) -> PlanFlags | ScheduleFlags:
         """The flags of the one kind of job that is asked for. Those of the other are refused."""
+        if self.plant is None:
+            raise InputError("give a PLANT, or --current for the service's own")
         kind = ScheduleFlags if self.schedule else PlanFlags
         own = {field.name: getattr(self, field.name) for field in fields(kind)}
         others = (field for field in fields(self) if field.name not in {*own, "schedule"})

@@ -1,1 +1,1 @@
-"""The nightly run: when it is due, the approved loads that it plans around, and reading the plant for it."""
+"""Planning the service's own plant: when a night is due, what it asks for, and the day's work."""

@@ -1,18 +1,13 @@
-"""The nightly run: when it is due, which firings it plans, and reading a plant that may be changing."""
+"""The nightly run: when it is due, and reading a plant that may be changing."""
 
 from __future__ import annotations
 
-from collections.abc import Collection
 from datetime import UTC, date, datetime, time, timedelta, tzinfo
 from pathlib import Path
 from time import monotonic, sleep
 from typing import TYPE_CHECKING, NamedTuple
 
-from config.settings import Settings
 from kilnsolver.errors import InputError
-from kilnsolver.options import Options
-from kilnsolver.plant.calendar import next_firings
-from kilnsolver.plant.model import Firing, Plant
 
 if TYPE_CHECKING:
     from kilnsolver.files import Reading
@@ -20,7 +15,6 @@ if TYPE_CHECKING:
 DAY = timedelta(days=1)
 QUIET_SECONDS = 2.0
 PATIENCE_SECONDS = 120.0
-_FOR_ONE_FIRING = ("firing", "date", "previous", "lock_cars", "require")
 
 
 class Calendar(NamedTuple):
@@ -45,25 +39,6 @@ class Calendar(NamedTuple):
     def first_day(self, night: date, now: datetime) -> date:
         """The first day to plan for a plant without firings. An evening run plans from tomorrow."""
         return max(night + DAY if self.at >= time(12) else night, now.astimezone(self.zone).date())
-
-
-def firings_ahead(
-    plant: Plant, now: datetime, first_day: date, days: int, approved: Collection[Firing] = ()
-) -> list[Firing]:
-    """The approved firings and those that start within the horizon, in order. `now` is the plant's time."""
-    if plant.firings:
-        return [row for row in next_firings(plant) if row in approved or now <= row.start < now + days * DAY]
-    daily = [row for day in range(days) for row in next_firings(plant, first_day + day * DAY)]
-    return sorted(daily + [row for row in approved if row not in daily], key=lambda row: row.start)
-
-
-def nightly_options(settings: Settings) -> Options:
-    if unfit := [name for name in _FOR_ONE_FIRING if name in settings.nightly_options]:
-        raise InputError(f"setting nightly_options: {', '.join(unfit)} cannot apply to every night")
-    try:
-        return Options.parse(settings.nightly_options)
-    except InputError as error:
-        raise InputError(*(f"setting nightly_options: {message}" for message in error.messages)) from None
 
 
 def read_when_quiet(path: Path, quiet: float = QUIET_SECONDS, patience: float = PATIENCE_SECONDS) -> Reading:

@@ -1,7 +1,9 @@
 """How a night starts. The scheduler runs this, since it alone has the plant's files."""
 
 import logging
-from datetime import datetime
+from contextlib import suppress
+from datetime import date, datetime, time
+from functools import cache
 
 from celery import Task, shared_task
 from redis import RedisError
@@ -9,22 +11,38 @@ from redis import RedisError
 from config.settings import Settings
 from kilnsolver.course.request import documents_of
 from kilnsolver.errors import KilnError
+from kilnsolver.plan.schedule import Schedule
+from tasks.books import figures
+from tasks.books.approvals import Approvals
+from tasks.books.entries import OwnRun
+from tasks.books.history import History, Tables
+from tasks.books.reconciling import take_in
 from tasks.client import Client
+from tasks.clock import now, plant_time
 from tasks.engine.app import App
 from tasks.engine.step import Outcome, Run, step_task
-from tasks.night.approved import standing
-from tasks.night.due import Calendar, firings_ahead, nightly_options, read_when_quiet
+from tasks.night.current import CLOCK_SLACK, current_of
+from tasks.night.due import DAY, Calendar, read_when_quiet
+from tasks.night.request import Moment, Wishes, request_for
 from tasks.store.archive import Archive, nightly_id
-from tasks.store.job import MAX_WARNINGS, Job, now
+from tasks.store.job import MAX_WARNINGS, Job
 from tasks.store.roster import Duties
 
 log = logging.getLogger(__name__)
 
+_approvals_of = cache(Approvals)
+
 
 def duties_of(settings: Settings) -> Duties:
-    next_run = Calendar(settings.nightly_at, settings.zone).next_run(now()) if settings.plant else None
+    calendar, history = Calendar(settings.nightly_at, settings.zone), None
+    # The tick reports a history that cannot be used. The heartbeat must go on.
+    with suppress(KilnError):
+        history = History(settings.data_dir).claim()
     return Duties(
-        retention_days=settings.retention_days, webhook=bool(settings.webhook_url), next_run=next_run
+        retention_days=settings.retention_days,
+        webhook=bool(settings.webhook_url),
+        next_run=calendar.next_run(now(settings)) if settings.plant else None,
+        history=history,
     )
 
 
@@ -32,17 +50,34 @@ def duties_of(settings: Settings) -> Duties:
 def tick(self: Task) -> None:
     """Beat asks what is due every second, so a tick that is lost or doubled does not matter."""
     try:
-        start_due_night(self.app, now())
+        start_due_night(self.app, now(self.app.settings))
+        approvals = _approvals_of(self.app)
+        if approvals.are_here():
+            approvals.collect()
+            approvals.post()
     except RedisError as error:
         log.warning("cannot tell whether a night is due: %s", error)
+    except KilnError as error:
+        log.error("%s", error)
 
 
 def start_due_night(app: App, moment: datetime) -> Job | None:
     """Queue the last night that is due, unless it has had its job. Earlier ones that were missed are moot."""
-    settings = app.settings
-    night = Calendar(settings.nightly_at, settings.zone).last_night(moment)
+    settings, archive = app.settings, Archive(app.settings.data_dir)
+    if settings.plant is None:
+        return None
+    calendar = Calendar(settings.nightly_at, settings.zone)
+    night, newest = calendar.last_night(moment), calendar.last_night(moment + CLOCK_SLACK)
+    last, ahead = app.store.nights()
+    if last and last > newest:
+        last, ahead = _turn_back(app, archive, last, night), max(last, ahead or last)
+    archive.keep_latest_within(newest)
+    if last and last >= night:
+        return None
+    if ahead and night <= ahead:
+        archive.set_aside(night)
     # The folder is asked too, in case the server has lost its data.
-    if settings.plant is None or Archive(settings.data_dir).is_published(nightly_id(night)):
+    if archive.is_published(nightly_id(night)):
         return None
     job = Job(id=nightly_id(night), name=f"night of {night}", language=settings.language, night=night)
     job.begin("read")
@@ -53,27 +88,69 @@ def start_due_night(app: App, moment: datetime) -> Job | None:
     return job
 
 
+def _turn_back(app: App, archive: Archive, last: date, night: date) -> date:
+    """The clock was ahead, or is behind. Either way the nights go on from the day that it now shows."""
+    log.warning(
+        "the clock has gone back from the night of %s to that of %s: the nights follow it", last, night
+    )
+    job_id = nightly_id(night)
+    had_its_job = night + DAY == last or archive.is_published(job_id) or app.store.job(job_id)
+    back_to = night if had_its_job else night - DAY
+    app.store.turn_nights_back(last, back_to)
+    return back_to
+
+
 @step_task()
 def read(run: Run) -> Outcome:
-    """Read the plant afresh, and choose the night's firings."""
-    settings, night = run.app.settings, run.job.night
-    assert night
+    """Read the plant afresh, bring the books up to date, and choose the firings."""
+    settings, job, client = run.app.settings, run.job, Client(run.app.settings, run.app)
     if settings.plant is None:
         raise KilnError("the scheduler has no plant: start it with `kilnsolver up PLANT`")
-    options, reading = nightly_options(settings), read_when_quiet(settings.plant)
-    moment = now()
-    local = moment.astimezone(settings.zone).replace(tzinfo=None)
-    plant, approved, warnings = standing(reading.plant, Client(settings, run.app).approvals.plans(), local)
-    first_day = Calendar(settings.nightly_at, settings.zone).first_day(night, moment)
-    firings = firings_ahead(plant, local, first_day, settings.horizon_days, approved)
-    if not firings:
-        warnings.append(f"no firing starts in the next {settings.horizon_days} days")
-    kept = list(approved.values())
+    wishes = {} if job.night else run.app.store.document(job.id, "wishes", Wishes).options
+    reading = read_when_quiet(settings.plant)
+    client.approvals.collect()
+    local, previous = plant_time(settings), _last_schedule(client)
+    with client.approvals.history.writing() as tables:
+        accounts = take_in(tables, reading.plant, settings.books, local)
+        plant = figures.with_yields(accounts.plant(), figures.yields(tables, reading.plant, settings, local))
+        moment, last_entry = _moment(tables, settings, job.night, local), tables.last_entry()
+    request = request_for(plant, accounts.standing, previous, moment, settings, wishes)
+    made = max(local, datetime.combine(job.night or date.min, time()))
+    with client.approvals.history.writing() as tables:
+        record = OwnRun(job=job.id, made=made, open_units=reading.open_units, last_entry=last_entry)
+        tables.add_run(record, reading.plant, request.plant)
+
+    warnings = [
+        f"approved firing {one.plan.firing} at {one.plan.start:%Y-%m-%d %H:%M} has not been booked, "
+        "so it is taken as fired and shipped as planned"
+        for one in accounts.unbooked
+    ] + request.warnings
     for warning in warnings:
-        log.warning("job %s: %s", run.job.id, warning)
+        log.warning("job %s: %s", job.id, warning)
 
     def accept(job: Job) -> None:
         job.warnings = (*warnings, *reading.warnings)[:MAX_WARNINGS]
-        job.accept(firings, options, kept)
+        job.near_until = request.near_until if job.night else None
+        job.accept(request.firings, request.options, request.kept)
 
-    return Outcome(accept, documents=documents_of(plant, options, firings, kept))
+    return Outcome(
+        accept, documents=documents_of(request.plant, request.options, request.firings, request.kept)
+    )
+
+
+def _moment(tables: Tables, settings: Settings, night: date | None, local: datetime) -> Moment:
+    today, calendar = local.date(), Calendar(settings.nightly_at, settings.zone)
+    first_day = calendar.first_day(night, now(settings)) if night else today
+    # The moulds give one day's casts only once.
+    has_cast = any(entry.casts for entry in tables.happened_since(datetime.combine(today, time())))
+    return Moment(local, first_day, max(first_day, today + DAY if has_cast else today))
+
+
+def _last_schedule(client: Client) -> Schedule | None:
+    with client.approvals.history.reading() as tables:
+        current = current_of(tables, client.archive, plant_time(client.settings))
+    try:
+        return client.schedule(current.job.id) if current and current.job.schedule else None
+    except KilnError as error:
+        log.warning("starting afresh, since the last schedule cannot be read: %s", error)
+        return None

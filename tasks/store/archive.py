@@ -78,6 +78,26 @@ class Archive:
         finally:
             _remove(draft)
 
+    def keep_latest_within(self, night: date) -> None:
+        """Take the link `latest` off a later night, which was planned while the clock was ahead."""
+        link, draft = self.nights / LATEST, self.nights / f".{uuid4().hex}.part"
+        with suppress(OSError):
+            if link.readlink().name <= str(night):
+                return
+            past = (path for path in self.nights.glob("????-??-??") if path.name <= str(night))
+            for folder in sorted(past, reverse=True):
+                if (job := _record_in(folder)) and job.state == "done":
+                    draft.symlink_to(folder.name, target_is_directory=True)
+                    draft.replace(link)
+                    return
+            link.unlink()
+
+    def set_aside(self, night: date) -> None:
+        """Keep a night that was planned too early under another name, so that it can be planned again."""
+        folder = self.folder(nightly_id(night))
+        with suppress(OSError):
+            folder.rename(folder.with_name(f"{night}.too-early-{uuid4().hex[:6]}"))
+
     def prune(self, retention: timedelta) -> None:
         """Remove expired on-demand jobs, and drafts that a crash left. The nights' plans stay."""
         lives = {record.parent: retention for record in self.jobs.glob(f"*/{RECORD}")}

@@ -6,13 +6,14 @@ kiln:lease:STEP  exists while a worker is running that step
 kiln:open        set of the jobs that have steps left
 kiln:closed      the other jobs, sorted by the time when they expire
 kiln:night       the last night that got its job
+kiln:ahead       the last night that got its job before the clock went back
 """
 
 import json
 import logging
 import zlib
 from collections.abc import Callable, Iterable, Mapping
-from datetime import timedelta
+from datetime import date, timedelta
 from functools import lru_cache
 from time import time
 from typing import Any, TypeVar
@@ -27,7 +28,7 @@ from tasks.store.roster import Duties, Roster
 
 log = logging.getLogger(__name__)
 
-OPEN, CLOSED, NIGHT = "kiln:open", "kiln:closed", "kiln:night"
+OPEN, CLOSED, NIGHT, AHEAD = "kiln:open", "kiln:closed", "kiln:night", "kiln:ahead"
 OPEN_LIFE = timedelta(days=365)
 """How long a job waits for a service that is switched off."""
 
@@ -66,10 +67,30 @@ class Store:
                 return False
             pipe.multi()
             pipe.set(NIGHT, str(job.night), ex=OPEN_LIFE)
+            # The night may have had a job while the clock was ahead.
+            pipe.delete(_job_key(job.id), _work_key(job.id))
+            pipe.zrem(CLOSED, job.id)
             _write(pipe, job, {})
             return True
 
         return bool(self._redis.transaction(attempt, NIGHT, value_from_callable=True))
+
+    def nights(self) -> tuple[date | None, date | None]:
+        """The last night that got its job, and the last one that got it too early."""
+        last, ahead = (day and date.fromisoformat(day.decode()) for day in self._redis.mget(NIGHT, AHEAD))
+        return last, ahead
+
+    def turn_nights_back(self, last: date, to: date) -> None:
+        """The nights after `to` are due again, unless another scheduler has seen to that."""
+
+        def attempt(pipe: Any) -> None:
+            now_last, ahead = pipe.mget(NIGHT, AHEAD)
+            if now_last == str(last).encode():
+                pipe.multi()
+                pipe.set(NIGHT, str(to), ex=OPEN_LIFE)
+                pipe.set(AHEAD, max(now_last, ahead or now_last), ex=OPEN_LIFE)
+
+        self._redis.transaction(attempt, NIGHT)
 
     def update(
         self,

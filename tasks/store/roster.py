@@ -22,6 +22,8 @@ class Duties(BaseModel):
     retention_days: float
     webhook: bool
     next_run: AwareDatetime | None
+    history: str | None = None
+    """The identity of the history in its data folder."""
 
 
 class Member(NamedTuple):

@@ -9,7 +9,8 @@ import pytest
 
 from kilnsolver import InputError, load_plant
 from tasks.engine.app import App
-from tasks.night.due import Calendar, firings_ahead, read_when_quiet
+from tasks.night.due import Calendar, read_when_quiet
+from tasks.night.request import firings_ahead
 from tasks.night.steps import start_due_night
 from tasks.store.archive import Archive
 from tests.examples import EXAMPLES
@@ -110,3 +111,33 @@ def test_a_plant_that_is_being_written_is_read_only_when_it_is_whole(tmp_path):
     assert patient.result().plant.orders == TINY.orders
     with pytest.raises(InputError, match="still being written"):
         hasty.result()
+
+
+def at_five(day):
+    return datetime(2027, 3, 1, 5, tzinfo=MADRID) + timedelta(day - 1)
+
+
+def publish(app, job):
+    job.end()
+    Archive(app.settings.data_dir).publish(job, {})
+
+
+def test_a_tick_with_the_clock_far_ahead_costs_no_night(app, caplog):
+    archive = Archive(app.settings.data_dir)
+    publish(app, start_due_night(app, at_five(1)))
+    publish(app, start_due_night(app, at_five(31)))
+    assert start_due_night(app, at_five(1)) is None
+    assert archive.latest().night == date(2027, 3, 1) and "the clock has gone back" in caplog.text
+    for day in range(2, 33):
+        publish(app, start_due_night(app, at_five(day)))
+        assert start_due_night(app, at_five(day)) is None
+        assert archive.latest().night == at_five(day).date()
+    assert len(list(archive.nights.glob("2027-03-31*"))) == 2, "what was planned too early is kept"
+
+
+@pytest.mark.parametrize("wrong", [2, 31, -9000])
+def test_the_next_night_runs_whatever_the_clock_showed_for_a_moment(app, wrong):
+    for day in (1, wrong, 1):
+        if job := start_due_night(app, at_five(day)):
+            publish(app, job)
+    assert start_due_night(app, at_five(2)).night == date(2027, 3, 2)

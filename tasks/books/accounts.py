@@ -1,0 +1,189 @@
+"""The books at one moment: the plant as they have it, and the entries that can be made in them."""
+
+from collections import Counter
+from collections.abc import Iterable, Mapping, Sequence
+from datetime import date, datetime, time, timedelta
+from functools import cached_property
+from typing import Any
+
+from kilnsolver.errors import InputError
+from kilnsolver.plan.booking.carrying_out import with_booked
+from kilnsolver.plan.booking.results import MOST_FIRED, Fired, Result, what_was_fired
+from kilnsolver.plan.booking.shipping import ship_from
+from kilnsolver.plan.chain import firing_of
+from kilnsolver.plan.model import Delivery, Plan
+from kilnsolver.plan.schedule import Cast
+from kilnsolver.plan.walk import ready_to_fire
+from kilnsolver.plant.model import Arrival, Booked, Plant
+from tasks.books.entries import Approval, Basis, Counted, Entry, Kind, Shipped, end_of
+from tasks.books.history import Tables
+from tasks.books.ledger import Ledger
+
+OPEN_DAYS = timedelta(days=60)
+"""How long the service's own books stay open to undoing and to entries for a past day."""
+
+
+class Accounts:
+    def __init__(self, tables: Tables, basis: Basis, now: datetime) -> None:
+        self.basis, self.files, self.now = basis, basis.files, now
+        self.entries = tables.open_entries()
+        self.booked = tables.booked()
+        self.approvals = [
+            approval
+            for approval in tables.live_approvals(now)
+            if approval.state == "open" and approval.firing_key not in self.booked
+        ]
+        """Of the firings that neither the balance nor a booking holds."""
+
+    @cached_property
+    def unbooked(self) -> list[Approval]:
+        """The approved firings that are over, or are under way and no longer in the plant's tables."""
+        return [
+            one
+            for one in self.approvals
+            if end_of(one.plan) <= self.now
+            or (one.plan.start <= self.now and not firing_of(self.files, one.plan))
+        ]
+
+    @property
+    def standing(self) -> list[Plan]:
+        """The approved loads that are still to come out of the kiln."""
+        over = {one.firing_key for one in self.unbooked}
+        return [one.plan for one in self.approvals if one.firing_key not in over]
+
+    def as_planned(self, approvals: Iterable[Approval]) -> list[Entry]:
+        """The bookings that these firings would get if nothing differed from their plans."""
+        assumed: list[Entry] = []
+        ledger = Ledger(self.basis.balance, self.entries)
+        for plan in (approval.plan for approval in approvals):
+            known = (row for row in plan.loaded.items() if row[0] in self.files.piece_by_code)
+            load = [Fired(piece=code, planned=count, fired=count) for code, count in known]
+            ended = min(end_of(plan), self.now)
+            if any(entry.kind == "stocktake" for entry in self.entries):
+                ledger = self._ledger_for(ended, assumed)
+            assumed.append(self._firing(ledger, plan, load, plan.deliveries, ended))
+            ledger.add(assumed[-1])
+        return assumed
+
+    def plant(self) -> Plant:
+        """The plant as the books have it, allowing for the firings that nobody has booked."""
+        entries = [*self.entries, *self.as_planned(self.unbooked)]
+        ledger = Ledger(self.basis.balance, entries)
+        if self.basis.mode == "service":
+            ledger.receive(self.now.date())
+        plant = ledger.plant(self.files) if entries or self.basis.mode == "service" else self.files
+        listed = {(row.firing, row.start) for row in plant.firings}
+        today = datetime.combine(self.now.date(), time())
+        marks = {key for key in self.booked if key in listed or key[1] >= today}
+        marks.update(entry.firing_key for entry in entries if entry.firing_key)
+        return with_booked(plant, (Booked(firing=name, start=start) for name, start in sorted(marks)))
+
+    def booking(self, plan: Plan, results: Iterable[Result], ship: bool, happened: datetime) -> Entry:
+        (load,) = what_was_fired(self.files, [plan], results)
+        ledger = self._ledger_for(happened)
+        unfired = ledger.unfired()
+        if beyond := [row for row in load if row.fired > max(row.planned, unfired[row.piece])]:
+            raise InputError(
+                *(
+                    f"{row.fired} of {row.piece} cannot have been fired: {row.planned} were planned, "
+                    f"and the books have {max(0, unfired[row.piece])} unfired"
+                    for row in beyond
+                )
+            )
+        return self._firing(ledger, plan, load, plan.deliveries if ship else (), happened)
+
+    def booking_for_the_record(
+        self, plan: Plan, results: Iterable[Result], ship: bool, happened: datetime
+    ) -> Entry:
+        """Of a firing that the balance holds already. It changes no count."""
+        (load,) = what_was_fired(self.files, [plan], results)
+        ledger = Ledger(self.basis.balance)
+        shipped = tuple(
+            Shipped(**dict(row), completes=not ledger.unbooked_units(self.files, row.key))
+            for row in (plan.deliveries if ship else ())
+        )
+        return self._entry("booking", happened, **_named(plan), fired=load, shipped=shipped, closed=True)
+
+    def shipment(self, deliveries: Sequence[Delivery]) -> Entry:
+        shipping = self._shipping(self._ledger_for(self.now), deliveries)
+        if not shipping["shipped"]:
+            raise InputError(*(map(str, shipping["cuts"]) if shipping["cuts"] else ["nothing is shipped"]))
+        return self._entry("shipment", self.now, **shipping)
+
+    def casting(self, pieces: Mapping[str, int], day: date) -> Entry:
+        if not self.now.date() - OPEN_DAYS < day <= self.now.date():
+            raise InputError(
+                f"casting is recorded for today or the last {OPEN_DAYS.days} days, not for {day}"
+            )
+        casts = [Cast(piece=code, date=day, quantity=n) for code, n in self._pieces(pieces, "cast").items()]
+        coming = [
+            Arrival(piece=cast.piece, quantity=cast.quantity, date=ready_to_fire(self.files, cast))
+            for cast in casts
+        ]
+        return self._entry("cast", min(self.now, datetime.combine(day, time.max)), casts=coming)
+
+    def breakage(self, pieces: Mapping[str, int]) -> Entry:
+        broken, unfired = self._pieces(pieces, "broken"), self._ledger_for(self.now).unfired()
+        for code, count in broken.items():
+            if count > unfired[code]:
+                raise InputError(f"{count} of {code} cannot break: {max(0, unfired[code])} are unfired")
+        return self._entry("breakage", self.now, broken=broken)
+
+    def stocktake(self, counts: Sequence[Counted], arrivals: Sequence[Arrival] | None) -> Entry:
+        if self.basis.mode != "service":
+            raise InputError("the plant's files hold the counts: correct them there, and plan again")
+        counts = [row for row in counts if (row.pending, row.stock) != (None, None)]
+        pieces = [row.item for row in counts if row.pending] + [row.piece for row in arrivals or ()]
+        problems = [
+            *(f"the plant has no item {row.item}" for row in counts if row.item not in self.files.stock),
+            *(f"the plant has no piece {code}" for code in pieces if code not in self.files.piece_by_code),
+            *(f"{item} is counted twice" for item, n in Counter(row.item for row in counts).items() if n > 1),
+        ]
+        if problems or not (counts or arrivals is not None):
+            raise InputError(*(f"stocktake: {problem}" for problem in problems or ["nothing is counted"]))
+        return self._entry("stocktake", self.now, counts=counts, arrivals=arrivals)
+
+    def _ledger_for(self, moment: datetime, assumed: Iterable[Entry] = ()) -> Ledger:
+        """What an entry of that moment can draw on. A later stocktake has counted what it left."""
+        entries = (one for one in self.entries if one.kind != "stocktake" or one.happened <= moment)
+        return Ledger(self.basis.balance, [*entries, *assumed])
+
+    def _firing(
+        self,
+        ledger: Ledger,
+        plan: Plan,
+        load: list[Fired],
+        deliveries: Iterable[Delivery],
+        happened: datetime,
+    ) -> Entry:
+        unfired = ledger.unfired()
+        found = +Counter({row.piece: row.fired - max(0, unfired[row.piece]) for row in load})
+        shipping = self._shipping(ledger, deliveries, load)
+        return self._entry("booking", happened, **_named(plan), fired=load, found=found, **shipping)
+
+    def _shipping(
+        self, ledger: Ledger, deliveries: Iterable[Delivery], load: Iterable[Fired] = ()
+    ) -> dict[str, Any]:
+        deliveries, good = list(deliveries), Counter({row.piece: row.good for row in load})
+        stock = {item: max(0, ledger.stock[item] + good[item]) for item in self.files.stock}
+        owed = {row.key: ledger.unbooked_units(self.files, row.key) for row in deliveries}
+        shipped, cuts, taken = ship_from(self.files, stock, owed, deliveries)
+        rows = [Shipped(**key._asdict(), quantity=n, completes=n == owed[key]) for key, n in shipped.items()]
+        return {"shipped": rows, "cuts": cuts, "taken": taken}
+
+    def _pieces(self, pieces: Mapping[str, int], verb: str) -> dict[str, int]:
+        for code, count in pieces.items():
+            if code not in self.files.piece_by_code:
+                raise InputError(f"the plant has no piece {code}")
+            if not 0 <= count <= MOST_FIRED:
+                raise InputError(f"the number of {code} {verb} must be from 0 to {MOST_FIRED:,}")
+        if not any(pieces.values()):
+            raise InputError(f"nothing is {verb}")
+        return {code: count for code, count in pieces.items() if count}
+
+    def _entry(self, kind: Kind, happened: datetime, **fields: Any) -> Entry:
+        return Entry(kind=kind, at=self.now, happened=happened, **fields)
+
+
+def _named(plan: Plan) -> dict[str, Any]:
+    return {"firing": plan.firing, "kiln": plan.kiln, "start": plan.start}

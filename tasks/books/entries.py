@@ -1,0 +1,177 @@
+"""What the history holds. Times are the plant's. Fields may be added, with a default."""
+
+from collections import Counter
+from collections.abc import Iterable
+from datetime import datetime, timedelta
+from typing import Literal, NamedTuple, Self
+
+from pydantic import NaiveDatetime
+
+from config.settings import BooksMode
+from kilnsolver.plan.booking.results import Fired
+from kilnsolver.plan.booking.shipping import Cut
+from kilnsolver.plan.model import Delivery, Plan
+from kilnsolver.plant.model import Arrival, Count, LineKey, Plant
+from kilnsolver.records import Record
+
+USUAL_HOURS = 24
+"""The length of a firing that states none."""
+
+Kind = Literal["approval", "withdrawal", "booking", "cast", "shipment", "breakage", "stocktake"]
+ApprovalState = Literal["open", "unlisted", "closed"]
+FiringKey = tuple[str, datetime]
+"""A firing's name and its start."""
+
+
+def end_of(plan: Plan) -> datetime:
+    return plan.start + timedelta(hours=plan.hours or USUAL_HOURS)
+
+
+class OnHand(NamedTuple):
+    """One item's counts."""
+
+    pending: int = 0
+    coming: int = 0
+    stock: int = 0
+
+    @property
+    def unfired(self) -> int:
+        return self.pending + self.coming
+
+
+def on_hand(plant: Plant, items: Iterable[str] | None = None) -> dict[str, OnHand]:
+    coming: Counter[str] = Counter()
+    for row in plant.arrivals:
+        coming[row.piece] += row.quantity
+    pending = {piece.piece: piece.pending for piece in plant.pieces}
+    return {
+        item: OnHand(pending.get(item, 0), coming[item], plant.stock.get(item, 0))
+        for item in (plant.stock if items is None else items)
+    }
+
+
+class Counted(Record):
+    """A row of a stocktake. None was not counted. A piece is pending until its firing has ended."""
+
+    item: str
+    pending: Count | None = None
+    stock: Count | None = None
+
+    @classmethod
+    def all_of(cls, plant: Plant) -> list[Self]:
+        pending = {piece.piece: piece.pending for piece in plant.pieces}
+        return [cls(item=item, pending=pending.get(item), stock=stock) for item, stock in plant.stock.items()]
+
+
+class Shipped(Delivery):
+    completes: bool
+    """Whether it brought the line's last unit."""
+
+
+class Entry(Record):
+    """Something that a person recorded. It is never removed: a wrong one is marked as undone."""
+
+    id: int = 0
+    kind: Kind
+    by: str = ""
+    at: NaiveDatetime
+    """When it was recorded."""
+    happened: NaiveDatetime
+    """When it changed what is on the floor. A stocktake after that has counted it."""
+    undone_by: str = ""
+    undone_at: NaiveDatetime | None = None
+    closed: bool = False
+    final: bool = False
+    """It has gone into the service's own balance, and only a stocktake can correct it."""
+
+    job: str | None = None
+    stem: str | None = None
+    firing: str | None = None
+    kiln: str | None = None
+    start: NaiveDatetime | None = None
+    fired: tuple[Fired, ...] = ()
+    found: dict[str, int] = {}  # noqa: RUF012
+    """Pieces that were fired although the books did not have them."""
+    shipped: tuple[Shipped, ...] = ()
+    cuts: tuple[Cut, ...] = ()
+    taken: dict[str, int] = {}  # noqa: RUF012
+    """What the shipping took from stock, by the bill of materials of that day."""
+    casts: tuple[Arrival, ...] = ()
+    broken: dict[str, int] = {}  # noqa: RUF012
+    counts: tuple[Counted, ...] = ()
+    arrivals: tuple[Arrival, ...] | None = None
+    """Of a stocktake that counted the arrivals too."""
+
+    @property
+    def can_undo(self) -> bool:
+        return self.kind not in ("approval", "withdrawal") and not (self.undone_at or self.final)
+
+    @property
+    def firing_key(self) -> FiringKey | None:
+        return (self.firing, self.start) if self.firing and self.start else None
+
+    @property
+    def changes(self) -> dict[str, OnHand]:
+        """What it adds to each item's counts. A stocktake sets them instead."""
+        pending, coming, stock = Counter(self.found), Counter[str](), Counter[str]()
+        pending.subtract(self.broken)
+        stock.subtract(self.taken)
+        for row in self.fired:
+            pending[row.piece] -= row.fired
+            stock[row.piece] += row.good
+        for cast in self.casts:
+            coming[cast.piece] += cast.quantity
+        return {
+            item: OnHand(pending[item], coming[item], stock[item]) for item in [*pending, *coming, *stock]
+        }
+
+
+class Approval(Record):
+    """The load that counts for a firing."""
+
+    job: str
+    stem: str
+    plan: Plan
+    by: str = ""
+    at: NaiveDatetime
+    state: ApprovalState = "open"
+    """Unlisted while the plant has no such firing. Closed once the balance holds the firing."""
+    made_from: dict[str, OnHand] | None = None
+    """Its pieces' counts in the plant that it was planned on, until the files are next read."""
+
+    @property
+    def firing_key(self) -> FiringKey:
+        return self.plan.firing, self.plan.start
+
+
+class Balance(Record):
+    pending: dict[str, int]
+    stock: dict[str, int]
+    arrivals: tuple[Arrival, ...]
+    shipped: tuple[tuple[LineKey, int], ...] = ()
+    """Units that the files' lines still list although they have left. Below 0, the files are ahead."""
+
+    @classmethod
+    def of(cls, plant: Plant) -> Self:
+        pending = {piece.piece: piece.pending for piece in plant.pieces}
+        return cls(pending=pending, stock=plant.stock, arrivals=plant.arrivals)
+
+
+class Basis(NamedTuple):
+    """What the open entries are added to."""
+
+    read_at: datetime
+    mode: BooksMode
+    files: Plant
+    """As they were last read."""
+    balance: Balance
+
+
+class OwnRun(Record):
+    """A job that planned the service's own plant: a night, or one that was asked for."""
+
+    job: str
+    made: NaiveDatetime
+    open_units: int
+    last_entry: int
+    """The last entry that it allowed for."""

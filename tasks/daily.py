@@ -1,0 +1,303 @@
+"""The daily loop as the front ends see it: today's work, recording what happened, and planning anew."""
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager, suppress
+from datetime import date, datetime
+from hashlib import sha256
+from typing import Any
+
+from config.settings import BooksMode, Language
+from kilnsolver.errors import InputError, KilnError
+from kilnsolver.options import Options
+from kilnsolver.plan.booking.results import Result
+from kilnsolver.plan.chain import firing_of
+from kilnsolver.plan.model import Delivery, Plan
+from kilnsolver.plan.schedule import Schedule
+from kilnsolver.plant.model import Arrival, Plant
+from tasks.books import figures
+from tasks.books.accounts import OPEN_DAYS, Accounts
+from tasks.books.approvals import describe, name_of, same_load
+from tasks.books.entries import Counted, Entry, end_of
+from tasks.books.history import Tables
+from tasks.books.reconciling import take_in
+from tasks.client import Client, new_job_id
+from tasks.clock import plant_time
+from tasks.night import today as work
+from tasks.night.alarms import alarms_of
+from tasks.night.current import Current, current_of
+from tasks.night.request import Wishes, nightly_options
+from tasks.night.today import Load, Planning, Today
+from tasks.store.job import Job
+
+NO_PLANT = "the service has no plant of its own: start it with `kilnsolver up PLANT`"
+
+
+class Books:
+    """All but `plan_now` work while Redis is down.
+
+    Whatever records something takes the name of the person, `by`, and may take a `key` that is the same
+    for each repeat of one request. A repeat records nothing, and returns the first one's entry.
+    """
+
+    def __init__(self, client: Client) -> None:
+        self._client, self._settings, self._history = client, client.settings, client.approvals.history
+
+    @property
+    def mode(self) -> BooksMode:
+        """Who keeps the counts. A change of the setting takes effect when the plant is next read."""
+        with self._reading() as tables:
+            basis = tables.basis()
+        return basis.mode if basis else self._settings.books
+
+    def today(self) -> Today:
+        now, (current, planning) = self._now(), self._planning()
+        schedule, run = planning.schedule if planning else None, current.run if current else None
+        last_entry = run.last_entry if run else 0
+        with self._reading() as tables:
+            accounts, runs = self._accounts(tables), tables.runs()
+            since, loads = tables.recorded_after(last_entry), work.next_loads(tables, planning, now)
+            over = (
+                [work.load_of(tables, None, one.firing_key) for one in accounts.unbooked] if accounts else []
+            )
+            casts = work.casts_today(tables, schedule, last_entry, now)
+        return Today(
+            now=now,
+            job=current.job.id if current else None,
+            made=run.made if run else plant_time(self._settings, current.job.submitted) if current else None,
+            firings=loads,
+            to_book=list(filter(None, over)),
+            casts=casts,
+            from_stock=work.left_to_ship(schedule, since),
+            files_behind=bool(accounts and accounts.basis.mode == "files" and (accounts.entries or over)),
+            outdated=bool(planning and work.is_outdated(planning, loads, since)),
+            alarms=alarms_of(self._client.app, accounts, current, runs, now),
+        )
+
+    def counting(self, firing: str, start: datetime) -> Load | None:
+        with self._reading() as tables:
+            if load := work.load_of(tables, None, (firing, start)):
+                return load
+        _, planning = self._planning()
+        with self._reading() as tables:
+            return work.load_of(tables, planning, (firing, start))
+
+    def plan_of(self, load: Load) -> Plan:
+        return load.approval.plan if load.approval else self._client.plan(load.job, load.stem)
+
+    def plant(self) -> Plant | None:
+        """The files as they were last read, with all that they lack. None before the first reading."""
+        with self._reading() as tables:
+            accounts = self._accounts(tables)
+        return accounts.plant() if accounts else None
+
+    def current(self) -> tuple[str, Plant, Schedule] | None:
+        """The current schedule, with its job and the plant that it is a schedule of."""
+        with self._reading() as tables:
+            current = current_of(tables, self._client.archive, self._now())
+            plant = tables.plant_of(current.job.id) if current and current.job.schedule else None
+        return (current.job.id, plant, self._client.schedule(current.job.id)) if current and plant else None
+
+    def entries(self, limit: int = 100) -> list[Entry]:
+        """The newest first."""
+        with self._reading() as tables:
+            return tables.newest(limit)
+
+    def entry(self, entry_id: int) -> Entry:
+        with self._reading() as tables:
+            return _entry(tables, entry_id)
+
+    def weeks(self) -> list[figures.Week]:
+        with self._reading() as tables:
+            return figures.weeks(tables, self._now())
+
+    def yields(self) -> list[figures.Yield]:
+        with self._reading() as tables:
+            basis = tables.basis()
+            return figures.yields(tables, basis.files, self._settings, self._now()) if basis else []
+
+    def plan_now(
+        self, by: str = "", language: Language | None = None, options: Mapping[str, Any] | None = None
+    ) -> str:
+        """Queue a job that reads the service's plant as a night does. Once done, it is the current one."""
+        client, wishes = self._client, Wishes(options=dict(options or {}))
+        nightly_options(self._settings, wishes.options)
+        client.ping()
+        if client.next_run() is None and self._settings.plant is None:
+            raise InputError(NO_PLANT)
+        job = Job(
+            id=new_job_id(self._settings),
+            name=f"planned at {self._now():%Y-%m-%d %H:%M}" + (f" by {name_of(by)}" if name_of(by) else ""),
+            language=language or self._settings.language,
+        )
+        job.begin("read")
+        with client.talking():
+            client.app.store.create(job, {"wishes": wishes})
+        client.app.dispatch(job)
+        return job.id
+
+    def book(
+        self,
+        job: str,
+        stem: str,
+        results: Sequence[Result] = (),
+        ship: bool = True,
+        *,
+        by: str,
+        key: str | None = None,
+    ) -> Entry:
+        """Record a firing. `results` has the pieces that were scrapped, left out or added."""
+        stem, plan = self._plan(job, stem)
+        self._adopt_plant_of(job)
+
+        def entry(tables: Tables, accounts: Accounts) -> Entry:
+            return self._booking(tables, accounts, job, plan, results, ship).model_copy(
+                update={"job": job, "stem": stem}
+            )
+
+        return self._record(entry, by, key, "book", job, stem, sorted(map(repr, results)), ship)
+
+    def cast(
+        self, pieces: Mapping[str, int], day: date | None = None, *, by: str, key: str | None = None
+    ) -> Entry:
+        return self._record(
+            lambda _, books: books.casting(pieces, day or books.now.date()), by, key, "cast", pieces, day
+        )
+
+    def ship(self, deliveries: Sequence[Delivery], *, by: str, key: str | None = None) -> Entry:
+        """Record what left from stock. A delivery that the stock does not cover is cut."""
+        return self._record(lambda _, books: books.shipment(deliveries), by, key, "ship", deliveries)
+
+    def breakage(self, pieces: Mapping[str, int], *, by: str, key: str | None = None) -> Entry:
+        """Record pieces that broke before they were fired."""
+        return self._record(lambda _, books: books.breakage(pieces), by, key, "breakage", pieces)
+
+    def stocktake(
+        self,
+        counts: Sequence[Counted],
+        arrivals: Sequence[Arrival] | None = None,
+        *,
+        by: str,
+        key: str | None = None,
+    ) -> Entry:
+        """Reset the counts that are given. `arrivals`, if given, replace all that are on their way."""
+        return self._record(
+            lambda _, books: books.stocktake(counts, arrivals), by, key, "stocktake", counts, arrivals
+        )
+
+    def undo(self, entry_id: int, *, by: str) -> Entry:
+        with self._writing() as tables:
+            entry = _entry(tables, entry_id)
+            if entry.undone_at:
+                return entry
+            if entry.final:
+                raise InputError(
+                    f"entry {entry_id} is over {OPEN_DAYS.days} days old: correct it by a stocktake"
+                )
+            if not entry.can_undo:
+                raise InputError(f"entry {entry_id} is about an approval: change that on the firing's job")
+            return tables.amend(entry, undone_at=self._now(), undone_by=name_of(by))
+
+    def _booking(
+        self, tables: Tables, accounts: Accounts, job: str, plan: Plan, results: Sequence[Result], ship: bool
+    ) -> Entry:
+        key = plan.firing, plan.start
+        approval, earlier = (
+            tables.approval(key),
+            [one for one in tables.of_firing(key) if one.kind == "booking"],
+        )
+        if booking := tables.booking(key):
+            who = f" by {booking.by}" if booking.by else ""
+            raise InputError(f"{describe(plan)} has been booked already,{who} on {booking.at:%Y-%m-%d %H:%M}")
+        if approval and not same_load(approval.plan, plan):
+            raise InputError(
+                f"{describe(plan)}: the load of job {approval.job} is approved, and not this one"
+            )
+        known = earlier or (approval and approval.state != "unlisted") or tables.counts_read_by(job)
+        if not (known or firing_of(accounts.files, plan)):
+            raise InputError(f"the service's plant has no {describe(plan)}")
+        happened = min(end_of(plan), accounts.now, *(one.happened for one in earlier))
+        held = (
+            approval.state == "closed"
+            if approval
+            else self._client.approvals.balance_holds(tables, job, plan)
+        )
+        if held or any(one.closed for one in earlier):
+            return accounts.booking_for_the_record(plan, results, ship, happened)
+        return accounts.booking(plan, results, ship, happened)
+
+    def _record(
+        self, make: Callable[[Tables, Accounts], Entry], by: str, key: str | None, *request: object
+    ) -> Entry:
+        digest = sha256(ascii(request).encode()).hexdigest()
+        with self._writing() as tables:
+            if key and (answer := tables.answer_to(key)):
+                if answer[1] != digest:
+                    raise InputError(f"this form has been sent before, as entry {answer[0].id}: open it anew")
+                return answer[0]
+            if (accounts := self._accounts(tables)) is None:
+                raise InputError("the service has not read its plant yet: plan it first")
+            entry = make(tables, accounts).model_copy(update={"by": name_of(by)})
+            return tables.add(entry, key or None, digest)
+
+    def _plan(self, job: str, stem: str) -> tuple[str, Plan]:
+        """An approved load outlives its job."""
+        with self._reading() as tables:
+            for approval in tables.approvals_from(job):
+                if approval.stem == stem:
+                    return stem, approval.plan
+        (found,) = self._client.plans_by_stem(job, stem).items()
+        return found
+
+    def _adopt_plant_of(self, job: str) -> None:
+        """A service that has never read files of its own keeps books on the plant that was last uploaded."""
+        with self._reading() as tables:
+            if tables.runs():
+                return
+        with suppress(KilnError):
+            options, plant = self._client.options(job), self._client.plant(job)
+            uploaded = plant_time(self._settings, self._client.status(job).submitted)
+            with self._writing() as tables:
+                basis, is_replan = tables.basis(), isinstance(options, Options) and options.previous
+                if basis is None or (basis.read_at < uploaded and not is_replan):
+                    take_in(tables, plant, self._settings.books, self._now())
+
+    def _planning(self) -> tuple[Current | None, Planning | None]:
+        with self._reading() as tables:
+            current = current_of(tables, self._client.archive, self._now())
+        if current is None:
+            return None, None
+        job, status = current.job.id, self._client.status(current.job.id)
+        schedule = self._client.schedule(job) if status.schedule else None
+        plans = schedule.plans if schedule else self._client.plans(job)
+        stems = (plan.stem for plan in status.plans + status.later)
+        return current, Planning(job, dict(zip(stems, plans, strict=True)), schedule)
+
+    def _accounts(self, tables: Tables) -> Accounts | None:
+        basis = tables.basis()
+        return Accounts(tables, basis, self._now()) if basis else None
+
+    @contextmanager
+    def _reading(self) -> Iterator[Tables]:
+        if self._client.approvals.are_here():
+            self._client.approvals.collect()
+        with self._history.reading() as tables:
+            yield tables
+
+    @contextmanager
+    def _writing(self) -> Iterator[Tables]:
+        if not self._client.approvals.are_here():
+            raise KilnError(
+                f"the books are in the scheduler's data folder, and {self._settings.data_dir} is not it"
+            )
+        self._client.approvals.collect()
+        with self._history.writing() as tables:
+            yield tables
+
+    def _now(self) -> datetime:
+        return plant_time(self._settings)
+
+
+def _entry(tables: Tables, entry_id: int) -> Entry:
+    if entry := tables.entry(entry_id):
+        return entry
+    raise InputError(f"the history has no entry {entry_id}")
