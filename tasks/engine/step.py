@@ -101,7 +101,7 @@ def _record_setback(app: App, step: Step, cause: str) -> None:
     """So that the step's process is not blamed. A server that refused a large write may take a small one."""
 
     def record(job: Job) -> None:
-        job.setback = cause
+        job.setbacks[step.part] = job.attempts.get(step.part, 0), cause
 
     deadline = monotonic() + app.settings.lease_seconds
     while monotonic() < deadline:
@@ -115,7 +115,9 @@ def _outcome_of(run: Run, step: Step, body: Body, attempts: int) -> Outcome:
     place = describe(run.job, step)
     try:
         if run.job.attempts[step.part] > attempts:
-            why = run.job.setback or "its process died each time, perhaps for lack of memory"
+            refused, why = run.job.setbacks.get(step.part, (0, ""))
+            if refused < attempts:
+                why = "its process died, perhaps for lack of memory"
             raise KilnError(
                 f"the {run.job.stage} step ({place}) was started {attempts} times and never finished: {why}"
             )

@@ -70,8 +70,8 @@ class Job(Course):
     """For a night's schedule: the firings that start earlier are published at the top of its folder."""
 
     attempts: dict[int, int] = Field(default_factory=dict)
-    setback: str | None = None
-    """Why the server did not save a step of this round, if it did not."""
+    setbacks: dict[int, tuple[int, str]] = Field(default_factory=dict)
+    """For a part of this round: the last attempt that the server did not save, and why."""
     epoch_began: AwareDatetime | None = None
     epoch_work: float = 0.0
     """How long the last epoch's steps would take on its lanes with no pause."""
@@ -110,7 +110,7 @@ class Job(Course):
 
     def begin(self, stage: Stage | None, parts: int = 1) -> None:
         super().begin(stage, parts)
-        self.attempts, self.setback = {}, None
+        self.attempts, self.setbacks = {}, {}
 
     def begin_epoch(self, progress: Progress, epoch: Epoch, islands: int, lanes: int) -> None:
         self.epoch_began = now()

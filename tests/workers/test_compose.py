@@ -45,7 +45,7 @@ def uncontained(service, command, site, redis_port):
     places["/data"] = "/dev/null/no-volume"
     for volume in service.get("volumes", []):
         source, target = (
-            volume.split(":") if isinstance(volume, str) else (volume["source"], volume["target"])
+            volume.split(":")[:2] if isinstance(volume, str) else (volume["source"], volume["target"])
         )
         if source in ("data", "redis"):
             places[target] = str(site.folder / source)

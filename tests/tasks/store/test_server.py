@@ -28,11 +28,11 @@ def test_a_full_server_is_blamed_and_the_worker_outlives_it(site):
     redis.config_set("maxmemory", 1)
     redis.client_kill_filter(_type="normal", skipme=True)
     redis.client_kill_filter(_type="pubsub")
-    with pytest.raises(KilnError, match="is full: raise its maxmemory"):
-        client.submit(TINY, SHORT)
     failed = site.wait(running, 60)
     assert failed.state == "failed" and "is full" in failed.errors[0]
     assert redis.keys("kiln:work:*") == []
+    with pytest.raises(KilnError, match="is full: raise its maxmemory"):
+        client.submit(TINY, SHORT)
     shown = site.run("status").stdout
     assert "is full" in shown and "no worker is alive" not in shown
 
