@@ -68,6 +68,8 @@ class ScheduleOptions(SearchOptions):
     """The length of the horizon, from the day of its first firing."""
     since: NaiveDatetime | None = None
     """Firings that start earlier are left out, unless their load is kept."""
+    cast_from: datetime.date | None = None
+    """The first day on which to cast, if the casting for `date` is over."""
     crossover: bool = True
     previous: Schedule | None = None
     """Start from this schedule, and change it only where that pays."""

@@ -10,10 +10,10 @@ from kilnsolver.course.state import positions_of
 from kilnsolver.errors import InputError
 from kilnsolver.firing.problem.build import locked_placements
 from kilnsolver.options import Options, ScheduleOptions
-from kilnsolver.plan.chain import firing_of, firings_of
+from kilnsolver.plan.chain import firing_of, firings_around
 from kilnsolver.plan.model import Plan
 from kilnsolver.plan.replanning import lock_obstacles, order_obstacles
-from kilnsolver.plant.calendar import booked_firings, firings_from, horizon, next_firings
+from kilnsolver.plant.calendar import booked_firings, firings_from, next_firings
 from kilnsolver.plant.model import Firing, Plant
 
 
@@ -30,14 +30,7 @@ def firings_for(plant: Plant, options: Options | ScheduleOptions, kept: Sequence
     if isinstance(options, Options):
         return _to_plan(plant, options)
     plant.require_schedulable()
-    firings = horizon(plant, options.date, options.days, options.since)
-    begun, booked = [], booked_firings(plant)
-    for plan, firing in zip(kept, firings_of(plant, kept), strict=True):
-        if firing is None:
-            raise InputError(f"the plant has no firing {plan.firing} at {plan.start:%Y-%m-%d %H:%M}")
-        if firing.start < firings[0].start and (plan.firing, plan.start) not in booked:
-            begun.append(firing)
-    return sorted(begun + firings, key=lambda firing: firing.start)
+    return firings_around(plant, options.date, options.days, options.since, kept)
 
 
 def _to_plan(plant: Plant, options: Options) -> list[Firing]:

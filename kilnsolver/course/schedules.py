@@ -10,12 +10,14 @@ from kilnsolver.options import ScheduleOptions
 from kilnsolver.plan.model import Plan
 from kilnsolver.records import Search
 from kilnsolver.schedule.result import make_schedule
-from kilnsolver.schedule.search.algorithm import Elite, Memetic, warm_up
+from kilnsolver.schedule.search.algorithm import Memetic
+from kilnsolver.schedule.search.individual import Individual
 from kilnsolver.schedule.setup import Setup, prepare
+from kilnsolver.schedule.warming import warm_up
 
 
 class Schedules:
-    options_type, setup_type, elite_type = ScheduleOptions, Setup, Elite
+    options_type, setup_type, elite_type = ScheduleOptions, Setup, Individual
 
     def prepare(self, desk: Desk, options: ScheduleOptions, started: float) -> Setup:
         return prepare(desk.plant(), options, _kept(desk), perf_counter() - started)
@@ -26,9 +28,9 @@ class Schedules:
     def algorithm(self, setup: Setup) -> type[Memetic]:
         return Memetic
 
-    def finish(self, desk: Desk, setup: Setup, elites: Sequence[Elite], search: Search) -> Outcome:
-        plant = desk.plant()
-        schedule = timed(search, lambda: make_schedule(plant, setup, elites, search, _kept(desk)))
+    def finish(self, desk: Desk, setup: Setup, elites: Sequence[Individual], search: Search) -> Outcome:
+        plant, options = desk.plant(), desk.document("options", ScheduleOptions)
+        schedule = timed(search, lambda: make_schedule(plant, options, setup, elites, search, _kept(desk)))
         return Outcome(lambda course: course.end_reduction(), result=Result(schedule, plant))
 
     def compile(self, kernels: str) -> None:

@@ -2,10 +2,12 @@
 
 from collections import Counter
 from collections.abc import Mapping, Sequence
+from datetime import date, datetime
 from typing import TypeVar
 
+from kilnsolver.errors import InputError
 from kilnsolver.plan.model import Plan
-from kilnsolver.plant.calendar import firings_on
+from kilnsolver.plant.calendar import booked_firings, firings_on, horizon
 from kilnsolver.plant.model import Assembly, Firing, LineKey, Plant, Row
 from kilnsolver.plant.netting import net
 
@@ -83,3 +85,17 @@ def with_counts(
 
 def _with(row: R, **counts: int) -> R:
     return row if counts.items() <= vars(row).items() else row.model_copy(update=counts)
+
+
+def firings_around(
+    plant: Plant, day: date, days: int, since: datetime | None, kept: Sequence[Plan]
+) -> list[Firing]:
+    """A schedule's firings: those of the horizon, after the earlier ones whose loads are kept."""
+    firings = horizon(plant, day, days, since)
+    begun, booked = [], booked_firings(plant)
+    for plan, firing in zip(kept, firings_of(plant, kept), strict=True):
+        if firing is None:
+            raise InputError(f"the plant has no firing {plan.firing} at {plan.start:%Y-%m-%d %H:%M}")
+        if firing.start < firings[0].start and (plan.firing, plan.start) not in booked:
+            begun.append(firing)
+    return sorted(begun + firings, key=lambda firing: firing.start)

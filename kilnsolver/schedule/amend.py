@@ -1,0 +1,65 @@
+"""Adapting a schedule to a changed plant in a fraction of a second, with as little change as will do."""
+
+from collections.abc import Sequence
+from datetime import date, datetime
+
+import numpy as np
+
+from kilnsolver.options import ScheduleOptions
+from kilnsolver.plan.schedule import Schedule
+from kilnsolver.plant.model import LineKey, Plant
+from kilnsolver.schedule.bound import lower_bound
+from kilnsolver.schedule.loads.outcome import as_planned
+from kilnsolver.schedule.loads.record import schedule_of
+from kilnsolver.schedule.problem.build import build
+from kilnsolver.schedule.problem.scope import Scope
+from kilnsolver.schedule.result import checked
+from kilnsolver.schedule.search.workshop import Effort, Workshop
+from kilnsolver.schedule.starts import earlier_genes, usable_capacity
+
+PRICING_STEPS = 150
+MOVES_PER_LINE = 15
+MOST_MOVES = 12_000
+HEAT = 0.05
+PACKING_EFFORT = 0.1
+
+
+def amend(
+    plant: Plant,
+    schedule: Schedule,
+    firm: Sequence[LineKey] = (),
+    since: datetime | None = None,
+    cast_from: date | None = None,
+) -> Schedule:
+    """`firm` lines are put on time if that can be done, and the lines that lose least give way.
+
+    The result has no bound, and the same arguments give the same result.
+    """
+    options = ScheduleOptions(
+        date=schedule.date,
+        days=schedule.days,
+        since=since,
+        cast_from=cast_from,
+        previous=schedule,
+        firm=tuple(firm),
+    )
+    scope = Scope(plant, options, [schedule.plans[position] for position in schedule.kept])
+    problem, bill = build(scope)
+    multipliers = lower_bound(problem, bill, None, PRICING_STEPS).multipliers
+    genes = earlier_genes(scope, problem)
+    assert genes
+    problem = problem._replace(capacity=usable_capacity(scope, problem, genes, None))
+
+    workshop, lines = Workshop(problem, bill, np.random.default_rng(0)), np.arange(len(problem.lines))
+    pressed = np.flatnonzero([line.key in firm for line in scope.lines])
+    late = np.flatnonzero(genes.costs(problem))
+    effort = Effort(min(MOST_MOVES, MOVES_PER_LINE * len(lines)), HEAT, np.concatenate([lines, late, late]))
+    tried = []
+    for annealing in (False, True):
+        draft = workshop.open(genes, multipliers, pressed)
+        workshop.force(draft, pressed)
+        if annealing:
+            workshop.anneal(draft, effort)
+        tried.append(workshop.close(draft, effort))
+    best = max(tried, key=lambda individual: individual.merit)
+    return checked(plant, schedule_of(scope, problem, as_planned(scope, problem, bill, best, PACKING_EFFORT)))

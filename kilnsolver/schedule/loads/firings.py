@@ -1,0 +1,71 @@
+"""Loading the firings one after another. What one takes early, or cannot take, shifts the next."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from kilnsolver.evolution.arrays import Ints, Records
+from kilnsolver.loading.compartments import WISH
+from kilnsolver.loading.filling import NOTHING
+from kilnsolver.schedule.loads.claims import Outlook, list_wishes
+from kilnsolver.schedule.problem.arrays import Problem, longest_levels, outcomes
+from kilnsolver.schedule.problem.scope import Scope
+from kilnsolver.schedule.problem.supply import without_casting
+from kilnsolver.schedule.search.individual import Genes
+
+FIRST_DAY = 4
+"""The first day's decks get this many times the effort, since only they are loaded as planned."""
+
+
+@dataclass(frozen=True)
+class Loads:
+    """For each column. Those of column 0 and of kept firings are empty."""
+
+    placed: list[Records]
+    refused: list[bool]
+    """Whether the firing was offered more than it took."""
+    fired: Ints
+    """[piece, column]"""
+
+
+def load_firings(scope: Scope, problem: Problem, claims: Records, genes: Genes, effort: float) -> Loads:
+    pieces, columns = problem.supply.shape
+    on_hand = without_casting(scope, problem.columns["day"]) - problem.given
+    on_hand = np.minimum.accumulate(on_hand[:, ::-1], axis=1)[:, ::-1]
+    claimed = np.zeros(pieces, np.int64)
+    np.maximum.at(claimed, claims["piece"], claims["upto"])
+    to_cast = np.maximum(0, claimed - problem.given[:, -1] - on_hand[:, -1])
+    planned, level = np.cumsum(genes.fired(problem), axis=1), longest_levels(problem, genes.level)
+    ready = problem.days[outcomes(problem, level)[:-1]]
+
+    loads = Loads([NOTHING] * columns, [False] * columns, np.zeros_like(problem.supply))
+    wishes = np.zeros(4 * len(claims) + 2 * pieces + len(genes.seats), WISH)
+    fired = np.zeros(pieces, np.int64)
+    for column in np.flatnonzero(problem.columns["rooms"]).tolist():
+        outlook = Outlook(
+            column=column,
+            day=int(ready[column]),
+            level=int(level[column]),
+            fired=fired,
+            planned=planned[:, column].copy(),
+            rooms=_rooms(problem, genes.seats[genes.seats["column"] == column]),
+            on_hand=on_hand[:, column].copy(),
+            thrifty=on_hand[:, column] + to_cast,
+            wished=np.zeros(pieces, np.int64),
+            barred=np.zeros(len(problem.clash), np.bool_),
+            present=np.zeros(len(problem.clash), np.bool_),
+        )
+        wished = wishes[: list_wishes(problem, outlook, claims, wishes)]
+        first_day = problem.columns["day"][column] == problem.columns["day"][problem.columns["rooms"] > 0][0]
+        loader, seed = scope.loader_of(column), scope.options.seed
+        load = loader.fill(wished, effort * (FIRST_DAY if first_day else 1), seed, scope.load_before(column))
+        loads.placed[column], loads.refused[column] = load, len(load) < wished["count"].sum()
+        loads.fired[:, column] = np.bincount(load["piece"], minlength=pieces)
+        fired += loads.fired[:, column]
+    return loads
+
+
+def _rooms(problem: Problem, seats: Records) -> Ints:
+    rooms = np.zeros(problem.size.shape[1:], np.int64)
+    rooms[seats["piece"], seats["room"]] = seats["count"]
+    return rooms

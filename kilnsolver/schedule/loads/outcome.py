@@ -1,0 +1,69 @@
+"""A schedule with real loads, still in arrays: by due date, or as a search planned it."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from kilnsolver.evolution.arrays import Flags, Ints, Records
+from kilnsolver.schedule.loads.claims import SPARES, claims_of
+from kilnsolver.schedule.loads.completions import at_least_cost, in_turn
+from kilnsolver.schedule.loads.firings import Loads, load_firings
+from kilnsolver.schedule.problem.arrays import Bill, Problem, outcomes
+from kilnsolver.schedule.problem.demand import allot, by_stage
+from kilnsolver.schedule.problem.scope import Scope
+from kilnsolver.schedule.problem.supply import moulds_of
+from kilnsolver.schedule.search.individual import Genes, blank
+
+QUICK = 0.1
+"""The effort on each deck for loading by due date."""
+
+
+@dataclass(frozen=True)
+class Outcome:
+    loads: Loads
+    genes: Genes
+    """When each line completes with these loads. It has no seats."""
+    spares: Records
+    """Claims to cast for, beyond the loads."""
+
+    def cost(self, problem: Problem) -> int:
+        return int(self.genes.costs(problem).sum())
+
+
+def by_due_date(scope: Scope, problem: Problem, bill: Bill, spares: bool = True) -> Outcome:
+    """Each firing takes what the lines lack in order of due date, as a careful planner would by hand."""
+    order = np.lexsort(([-line.customer_priority for line in scope.lines], problem.lines["due"]))
+    count, possible = allot(problem, bill, order)
+    claims = claims_of(problem, count, order[possible[order]], problem.lines["due"])
+    if not spares:
+        claims = claims[~claims["spare"]]
+    loads = load_firings(scope, problem, claims, blank(problem), QUICK)
+    return Outcome(loads, in_turn(problem, bill, loads.fired, order), _to_cast(claims))
+
+
+def as_planned(scope: Scope, problem: Problem, bill: Bill, genes: Genes, effort: float) -> Outcome:
+    """The planned pieces get their places first. Room that is left goes to spares and to later lines."""
+    still_open = genes.stage == len(problem.columns)
+    ready = problem.days[outcomes(problem, genes.level) % len(problem.days)]
+    days = np.maximum(problem.lines["due"], ready[genes.stage] + still_open)
+    order = by_stage(problem, genes.stage)
+    count, possible = allot(problem, bill, order)
+    order = np.lexsort((-problem.lines["weight"], days))
+    hopeless = still_open & ~(possible & _attainable(scope, problem, count))
+    claims = claims_of(problem, count, order[~hopeless[order]], days)
+    loads = load_firings(scope, problem, claims, genes, effort)
+    spares = _to_cast(claims_of(problem, count, order[~still_open[order]], days))
+    return Outcome(loads, at_least_cost(problem, bill, loads.fired, genes.stage), spares)
+
+
+def _to_cast(claims: Records) -> Records:
+    first_layer = claims["day"] - claims["until"] == SPARES[0][1]
+    return claims[claims["spare"] & first_layer]
+
+
+def _attainable(scope: Scope, problem: Problem, count: Ints) -> Flags:
+    """Whether each line could have its pieces some day, were it the only one."""
+    most = problem.supply[:, -1] * problem.allowed.any(axis=1) + problem.given[:, -1]
+    good = problem.pieces["stock"] + most / problem.pieces["per_good"] + 1e-7
+    good[(moulds_of(scope)[1] > 0) & problem.allowed.any(axis=1)] = np.inf
+    return np.bincount(problem.needs["line"], count > good[problem.needs["piece"]], len(problem.lines)) == 0

@@ -1,0 +1,98 @@
+"""What a schedule is about, in the plant's own terms, numbered as the arrays number it."""
+
+from collections.abc import Sequence
+from datetime import date, timedelta
+from functools import cached_property
+
+import numpy as np
+
+from kilnsolver.evolution.arrays import Ints, Records
+from kilnsolver.loading.filling import NOTHING, Loader
+from kilnsolver.options import ScheduleOptions
+from kilnsolver.plan.chain import firings_around
+from kilnsolver.plan.model import Plan
+from kilnsolver.plant.layout import layout_of
+from kilnsolver.plant.model import Piece, Plant
+
+
+class Scope:
+    def __init__(self, plant: Plant, options: ScheduleOptions, kept: Sequence[Plan] = ()) -> None:
+        plant.require_schedulable()
+        self.plant, self.options = plant, options
+        self.firings = firings_around(plant, options.date, options.days, options.since, kept)
+        self.lines = [line for line in plant.lines.values() if line.quantity]
+        self.kept = self._by_column(kept)
+        self.earlier = self._by_column(options.previous.plans if options.previous else ())
+        self.first_cast = max(0, self.offset(options.cast_from or options.date))
+        self.kilns = list(dict.fromkeys(firing.kiln for firing in self.firings))
+
+    @cached_property
+    def reached(self) -> dict[str, list[str]]:
+        """For each ordered item: itself and all that goes into it, parents first."""
+        plant, reached = self.plant, {}
+        for item in dict.fromkeys(line.item for line in self.lines):
+            found = [item]
+            for parent in found:
+                found += [child for child in plant.parts.get(parent, ()) if child not in found]
+            reached[item] = sorted(found, key=lambda code: -plant.level[code])
+        return reached
+
+    @cached_property
+    def pieces(self) -> list[Piece]:
+        """Those that are ordered, waiting, on their way or in a kept load."""
+        codes = {code for found in self.reached.values() for code in found}
+        codes.update(row.piece for row in self.plant.arrivals)
+        codes.update(code for plan in self.kept.values() for code in plan.loaded)
+        pieces = [piece for piece in self.plant.pieces if piece.pending or piece.piece in codes]
+        return pieces or list(self.plant.pieces[:1])
+
+    @cached_property
+    def number(self) -> dict[str, int]:
+        return {piece.piece: number for number, piece in enumerate(self.pieces)}
+
+    @cached_property
+    def loaders(self) -> list[Loader]:
+        """One for each of `kilns`."""
+        return [Loader(layout_of(self.plant, kiln), self.pieces) for kiln in self.kilns]
+
+    def loader_of(self, column: int) -> Loader:
+        return self.loaders[self.kilns.index(self.firings[column - 1].kiln)]
+
+    def load_before(self, column: int) -> Records:
+        """What the earlier schedule had in a firing that is planned anew."""
+        return self._loads_before.get(column, NOTHING)
+
+    def offset(self, day: date) -> int:
+        return (day - self.options.date).days
+
+    def date_of(self, offset: int) -> date:
+        return self.options.date + timedelta(int(offset))
+
+    def counts(self, plans: dict[int, Plan]) -> Ints:
+        """What these plans load, as [piece, column]."""
+        counts = np.zeros((len(self.pieces), len(self.firings) + 1), np.int64)
+        for column, plan in plans.items():
+            for code, count in plan.loaded.items():
+                if code in self.number:
+                    counts[self.number[code], column] = count
+        return counts
+
+    @cached_property
+    def _loads_before(self) -> dict[int, Records]:
+        return {
+            column: self.loader_of(column).load_of(plan.placements)
+            for column, plan in self.earlier.items()
+            if column not in self.kept
+        }
+
+    def _by_column(self, plans: Sequence[Plan]) -> dict[int, Plan]:
+        """A firing may have been renamed since. Its kiln and its start still tell which it is."""
+        named = {(plan.kiln, plan.start, plan.firing): plan for plan in plans}
+        present = {(firing.kiln, firing.start, firing.firing) for firing in self.firings}
+        renamed = {key[:2]: plan for key, plan in named.items() if key not in present}
+        found = (
+            named.get((firing.kiln, firing.start, firing.firing))
+            or renamed.pop((firing.kiln, firing.start), None)
+            for firing in self.firings
+        )
+        return {column: plan for column, plan in enumerate(found, 1) if plan}

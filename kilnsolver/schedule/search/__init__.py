@@ -1,0 +1,1 @@
+"""The memetic search over whole schedules, with pooled capacities."""

@@ -1,0 +1,81 @@
+"""The memetic algorithm over whole schedules. One generation breeds and anneals one child."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from kilnsolver.evolution.arrays import Ints
+from kilnsolver.evolution.codec import Arrays
+from kilnsolver.schedule.search.crossover import cross
+from kilnsolver.schedule.search.individual import Genes, Individual, blank
+from kilnsolver.schedule.search.population import Population
+from kilnsolver.schedule.search.workshop import E, Effort, Workshop
+from kilnsolver.schedule.setup import Setup
+
+SIZE = int(E("SIZE", 3))
+HEAT = (E("H0", 0.5), E("H1", 0.05))
+"""A child's first temperature, at the start of the search and at its end."""
+MOVES_PER_LINE = E("MPL", 100)
+GENERATION_SECONDS = (0.03, E("GS", 0.15))
+GENERATIONS_WANTED = E("GW", 60)
+SECONDS_PER_MOVE = (1e-6, 0.15e-6)
+"""Roughly: for any move, and for each column. It only sizes the generations."""
+LATE_FOCUS = int(E("LF", 3))
+DIFFERENT_FOCUS = int(E("DF", 3))
+REMEMBERED = 0.7
+"""The share of its multipliers that an island keeps in each generation."""
+SETTLING_GENERATIONS = 12
+
+
+class Memetic:
+    def __init__(self, setup: Setup, island: int, state: Arrays) -> None:
+        self._setup, self._island = setup, island
+        self._population = Population.from_state(state)
+        self._multipliers = state.get("multipliers", setup.multipliers)
+        self._generations = int(state.get("generations", 0))
+
+    def evolve(self, rng: np.random.Generator, done: float) -> None:
+        setup, problem = self._setup, self._setup.problem
+        workshop = Workshop(problem, setup.bill, rng)
+        genes, focus = self._breed(rng)
+        heat = HEAT[0] * (HEAT[1] / HEAT[0]) ** done
+        effort = Effort(self._moves(), heat, focus)
+
+        promoted = rng.choice(focus, rng.integers(3)) if len(focus) else None
+        draft = workshop.open(genes, self._multipliers, promoted)
+        workshop.sweep(draft, workshop.most_pressing(np.flatnonzero(draft.stage == len(problem.columns))))
+        learnt = workshop.anneal(draft, effort)
+        self._population.add(workshop.close(draft, effort), SIZE)
+        self._multipliers = REMEMBERED * self._multipliers + (1 - REMEMBERED) * learnt
+        self._generations += 1
+
+    def receive(self, elite: Individual) -> None:
+        self._population.add(elite, SIZE)
+
+    def best(self) -> Individual:
+        return replace(self._population.members[0], settled=self._generations >= SETTLING_GENERATIONS)
+
+    def state(self) -> Arrays:
+        own = {"multipliers": self._multipliers, "generations": np.array(self._generations)}
+        return self._population.state() | own
+
+    def _breed(self, rng: np.random.Generator) -> tuple[Genes, Ints]:
+        """A child's genes, and the lines on which to work."""
+        setup, problem = self._setup, self._setup.problem
+        lines = np.arange(len(problem.lines))
+        if not self._generations:
+            return setup.earlier or (setup.by_due_date if self._island % 2 else blank(problem)), lines
+        mother, father = self._population.parents(rng)
+        child: Genes = mother
+        focus = [lines, *[np.flatnonzero(mother.costs(problem))] * LATE_FOCUS]
+        if setup.options.crossover and father is not mother:
+            child = cross(mother, father, rng)
+            focus += [np.flatnonzero(mother.costs(problem) != father.costs(problem))] * DIFFERENT_FOCUS
+        return child, np.concatenate(focus)
+
+    def _moves(self) -> int:
+        options, problem = self._setup.options, self._setup.problem
+        shortest, longest = GENERATION_SECONDS
+        seconds = min(max((options.seconds or options.usual_seconds) / GENERATIONS_WANTED, shortest), longest)
+        each = SECONDS_PER_MOVE[0] + SECONDS_PER_MOVE[1] * len(problem.columns)
+        return int(min(MOVES_PER_LINE * len(problem.lines), seconds / each))

@@ -1,0 +1,131 @@
+"""Turning genes into an individual: repair them, anneal them, and bring them within the capacities."""
+
+import os
+from typing import NamedTuple
+
+import numpy as np
+
+from kilnsolver.evolution.arrays import Floats, Ints
+from kilnsolver.evolution.random_numbers import new_dice
+from kilnsolver.schedule.problem.arrays import Bill, Problem, longest_levels, outcomes
+from kilnsolver.schedule.problem.demand import allot, by_stage
+from kilnsolver.schedule.search.annealing import Cooling, anneal, force, sweep
+from kilnsolver.schedule.search.draft import Draft, empty_draft
+from kilnsolver.schedule.search.individual import SEATS, Genes, Individual
+from kilnsolver.schedule.search.repair import assemble, harden
+
+
+def E(name: str, value: float) -> float:
+    return float(os.environ.get(name, value))
+
+
+# Temperatures are in days of a usual line's lateness. Prices are in those days for each of its pieces.
+COLD = E("COLD", 0.02)
+STIFFNESS = (E("S0", 0.03), E("S1", 0.3), E("S2", 5))
+LEARNING = E("LEARN", 0.1)
+OPENING = E("OPENING", 0.02)
+SHARES = (E("SH0", 0.6), E("SH1", 0.3), E("SH2", 0.1))
+"""Of the moves: with soft capacities, while they harden, and with strict ones."""
+FAINT = 1e-4
+"""Under strict capacities the prices are scaled by this, and only break ties."""
+
+
+class Effort(NamedTuple):
+    moves: int
+    heat: float
+    """The first temperature."""
+    focus: Ints
+
+
+class Workshop:
+    def __init__(self, problem: Problem, bill: Bill, rng: np.random.Generator) -> None:
+        self.problem, self.bill = problem, bill
+        lines = problem.lines
+        count, _ = allot(problem, bill, np.arange(len(lines)))
+        self._day = float(lines["weight"].mean()) if len(lines) else 1.0
+        self._price = self._day * max(1, len(lines)) / max(1, count.sum())
+        choosy, slow = problem.clash.any(), (problem.ends[:, 0] < problem.ends[:, -1]).any()
+        self._mix = (
+            E("RESEAT", 0.25),
+            E("EXCH", 0.1),
+            E("INSIST", 0.05),
+            E("RECOL", 0.02) * (choosy or slow),
+            0.005 * slow,
+        )
+        self._dice = new_dice(rng)
+
+    def open(self, genes: Genes, multipliers: Floats | float = 0.0, first: Ints | None = None) -> Draft:
+        """A draft of these genes. Lines get assembled stock by stage, but those in `first` before all."""
+        problem = self.problem
+        draft = empty_draft(problem, self._dice)
+        draft.level[:], draft.outcome[:] = (
+            longest_levels(problem, genes.level),
+            outcomes(problem, genes.level),
+        )
+        draft.count[:], draft.possible[:] = allot(problem, self.bill, by_stage(problem, genes.stage, first))
+        draft.multiplier[:] = multipliers
+        draft.now["stiffness"], draft.now["opening"] = STIFFNESS[0] * self._price, OPENING * self._day
+        assemble(problem, draft, genes.stage, genes.seats)
+        return draft
+
+    def sweep(self, draft: Draft, lines: Ints) -> Individual:
+        """Try each of these lines once, in this order."""
+        sweep(self.problem, draft, lines)
+        return self.weigh(draft)
+
+    def force(self, draft: Draft, lines: Ints) -> None:
+        """Put these lines on time where that pays, even if others must give up pieces or colours."""
+        sweep(self.problem, draft, lines)
+        force(self.problem, draft, lines)
+
+    def most_pressing(self, lines: Ints) -> Ints:
+        """These lines by due date, and the weightier first."""
+        return lines[np.lexsort((-self.problem.lines["weight"][lines], self.problem.lines["due"][lines]))]
+
+    def anneal(self, draft: Draft, effort: Effort) -> Floats:
+        """Anneal with soft capacities that harden. Returns the multipliers that were learnt on the way."""
+        soft, firm, hard = (self._price * stiffness for stiffness in STIFFNESS)
+        cold = min(COLD, effort.heat)
+        cool = float(np.sqrt(cold * effort.heat))
+        self._run(draft, effort, SHARES[0], (effort.heat, cool), (soft, firm), LEARNING)
+        multipliers = draft.multiplier.copy()
+        self._run(draft, effort, SHARES[1], (cool, cold), (firm, hard), LEARNING * E("LEARN2", 1))
+        return multipliers
+
+    def close(self, draft: Draft, effort: Effort) -> Individual:
+        """Make the capacities strict, and use what room that leaves."""
+        harden(self.problem, draft)
+        self.polish(draft, effort._replace(moves=round(SHARES[2] * effort.moves)))
+        costs = self.problem.cost[np.arange(len(draft.stage)), draft.outcome[draft.stage]]
+        return self.sweep(draft, np.argsort(-costs, kind="stable")[: np.count_nonzero(costs)])
+
+    def polish(self, draft: Draft, effort: Effort) -> None:
+        """Anneal all but cold, on a draft that is within its capacities and stays so."""
+        draft.multiplier[:] *= FAINT
+        draft.now["opening"] *= FAINT
+        draft.now["strict"], faint = True, FAINT * self._price * STIFFNESS[0]
+        self._run(draft, effort, 1, (COLD / 10, COLD / 100), (faint, faint), 0.0)
+
+    def weigh(self, draft: Draft) -> Individual:
+        problem = self.problem
+        at = np.arange(len(draft.stage)), draft.outcome[draft.stage]
+        changes = np.maximum(0, draft.fired - problem.before).sum(axis=0) @ problem.columns["change"]
+        taken = np.flatnonzero(draft.seats)
+        seats = np.empty(len(taken), SEATS)
+        seats["piece"], seats["column"], seats["room"] = np.unravel_index(taken, draft.seats.shape)
+        seats["count"] = draft.seats.ravel()[taken]
+        score, merit = problem.cost[at].sum(), -problem.worth[at].sum() - changes
+        return Individual(draft.stage.copy(), draft.level.copy(), seats, float(score), float(merit))
+
+    def _run(
+        self,
+        draft: Draft,
+        effort: Effort,
+        share: float,
+        heat: tuple[float, float],
+        stiffness: tuple[float, float],
+        learning: float,
+    ) -> None:
+        moves = max(1, round(effort.moves * share)) if len(effort.focus) else 0
+        temperature = heat[0] * self._day, heat[1] * self._day
+        anneal(self.problem, draft, Cooling(moves, temperature, stiffness, learning, self._mix), effort.focus)
