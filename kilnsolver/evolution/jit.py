@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
+import numpy as np
 from platformdirs import user_cache_path
 
 F = TypeVar("F", bound=Callable[..., Any])
@@ -17,6 +18,9 @@ F = TypeVar("F", bound=Callable[..., Any])
 # Kernels allocate nothing. Without numba's runtime, passing a bundle of arrays costs no reference counts.
 _OPTIONS: dict[str, Any] = {"nogil": True, "_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
 _INNER_OPTIONS: dict[str, Any] = _OPTIONS | {"no_cpython_wrapper": True}
+
+as_int = cast(Callable[[Any], int], np.int64)
+"""Widens a literal or a narrow field, since a function is compiled anew for each type that it is given."""
 
 _INLINES: dict[str, tuple[str, ...]] = {}
 """For each package, those besides `evolution` whose kernels or records its own kernels compile in."""

@@ -1,9 +1,9 @@
 """Beam search over skylines, which chooses the pieces for one deck and places them.
 
-A node is a partial layout. Its children each stand one more piece in its narrowest valley, or across that
-valley and the steps beside it. Nodes compete with those that have used up about as much of the deck: such
-a *stage* keeps its best few. A node's promise is the appeal of its pieces, plus the worth of the area and
-weight that it leaves, less the waste that its skyline foretells.
+A node is a partial layout. Its children each stand one more piece in its narrowest valley. Nodes compete
+with those that have used up about as much of the deck: such a *stage* keeps its most promising few.
+A node's promise is the appeal of its pieces, plus the worth of the area and the weight that it leaves,
+less the waste that its skyline foretells.
 """
 
 from math import inf
@@ -12,8 +12,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from kilnsolver.evolution.arrays import Ints, Records, record
-from kilnsolver.evolution.jit import inline
-from kilnsolver.loading.decks.candidates import Candidates, next_appeal, strain
+from kilnsolver.evolution.jit import as_int, inline, routine
+from kilnsolver.loading.decks.candidates import Candidates, merit_of, next_appeal, strain
 from kilnsolver.loading.decks.load import Load
 from kilnsolver.loading.decks.skyline import (
     MAX_STEPS,
@@ -29,35 +29,38 @@ from kilnsolver.loading.decks.supply import Supply
 
 ROOT = 0
 STAGES = 64
-"""Those that can wait at once. They are used in turn."""
+"""Those that can wait at once. Their heaps are used in turn."""
 MAX_NODES = 300_000
-SPANS = 3
-"""The most steps that a piece may stand across."""
+YIELD = 0.975
+"""The share of the open area that will be covered in the end."""
+# A ledge in the skyline wastes some area however low it is, more as it grows, and no more once it is high
+# enough to be a wall for other pieces. In typical pieces' areas, and sides.
+LEAST_LEDGE, MOST_LEDGE, LEDGE_SLOPE = 0.003, 0.025, 0.1
 
 _NODE = record(
     appeal="f8",
     grams="i8",  # still allowed
     mm3="i8",
     mark="i8",  # a hash of its pieces
-    parent="i4",
+    steps="i8",
+    parent="i8",
     pieces="i4",
-    steps="i4",
     stance="i4",  # of its last piece
     x="i4",
     y="i4",
 )
 _CHILD = record(promise="f8", appeal="f8", parent="i4", stance="i4", x="i4", y="i4")
-_STAGE = record(count="i8", least="f8")
 
 
 class Beam(NamedTuple):
-    """Scratch space. The caller writes the skyline of node ROOT."""
+    """Scratch space. The caller writes the skyline of node ROOT, and its number of steps."""
 
     nodes: Records
     skylines: Records
-    stages: Records
-    waiting: Records
-    """For each stage, a heap of children with the least promising on top."""
+    heaps: Records
+    """For each stage, the children that wait, with the least promising on top."""
+    waiting: Ints
+    """How many each heap holds."""
     seen: Ints
 
 
@@ -65,17 +68,25 @@ def new_beam(widest: int, most_pieces: int) -> Beam:
     """Room for a beam this wide, or as wide as MAX_NODES allows. Most of it is never touched."""
     stages = STAGES + most_pieces
     widest = max(1, min(widest, MAX_NODES // stages))
-    nodes = widest * stages + 1
+    nodes = widest * stages + 2
     return Beam(
         nodes=np.empty(nodes, _NODE),
         skylines=np.empty((nodes, ROW), STEP),
-        stages=np.zeros(STAGES, _STAGE),
-        waiting=np.empty((STAGES, widest), _CHILD),
+        heaps=np.empty((STAGES, widest), _CHILD),
+        waiting=np.zeros(STAGES, np.int64),
         seen=np.zeros(1 << (8 * widest).bit_length(), np.int64),
     )
 
 
 @inline
+def width_for(candidates: Candidates, beam: Beam, work: float) -> int:
+    """The width at which a search takes about this much work."""
+    terms = candidates.terms[0]
+    stages = 1 + terms.open_area / terms.side**2
+    return max(1, min(int(work / (stages * (900 + 6 * terms.count))), beam.heaps.shape[1]))
+
+
+@routine
 def search(supply: Supply, load: Load, candidates: Candidates, beam: Beam, width: int, salt: int) -> int:
     """The node with the best layout. `salt` keeps this search's hashes apart from earlier ones'."""
     terms, nodes = candidates.terms[0], beam.nodes
@@ -83,33 +94,26 @@ def search(supply: Supply, load: Load, candidates: Candidates, beam: Beam, width
     root.appeal, root.pieces, root.mark = 0.0, 0, salt
     root.grams, root.mm3 = load.spare_grams[deck.car], load.totals[0].spare_mm3
     most = -inf
-    best = stage = last_stage = node = current = np.int64(ROOT)
+    best = stage = last_stage = node = current = as_int(ROOT)
     while True:
         if _is_new(beam, node):
-            row = nodes[node]
-            merit = merit_of(terms, row.appeal, row.grams)
+            merit = merit_of(terms, nodes[node].appeal, nodes[node].grams)
             if merit > most:
                 best, most = node, merit
-            if deck.count + row.pieces < load.spots.shape[1]:
+            if deck.count + nodes[node].pieces < load.spots.shape[1]:
                 _move(supply, candidates, nodes, current, node)
                 current = node
                 last_stage = max(last_stage, _expand(supply, load, candidates, beam, node, stage, width))
             node += 1
-        while stage <= last_stage and not beam.stages[stage % STAGES].count:
+        while stage <= last_stage and not beam.waiting[stage % STAGES]:
             stage += 1
         if stage > last_stage:
             break
-        waiting = beam.stages[stage % STAGES]
-        waiting.count -= 1
-        _make(supply, candidates, beam, beam.waiting[stage % STAGES, waiting.count], node)
-    _move(supply, candidates, nodes, current, np.int64(ROOT))
+        heap = stage % STAGES
+        beam.waiting[heap] -= 1
+        _make(supply, candidates, beam, beam.heaps[heap, beam.waiting[heap]], node)
+    _move(supply, candidates, nodes, current, as_int(ROOT))
     return best
-
-
-@inline
-def merit_of(terms: Any, appeal: float, grams: int) -> float:
-    """Of a finished layout that leaves this much weight to the car's other decks."""
-    return appeal + terms.per_gram * grams - strain(terms, terms.car_area, grams)
 
 
 @inline
@@ -120,11 +124,16 @@ def _make(supply: Supply, candidates: Candidates, beam: Beam, child: Any, node: 
     row.grams = parent.grams - supply.shapes[stance.shape].grams
     row.mm3 = parent.mm3 - supply.shapes[stance.shape].mm3
     row.mark = parent.mark + _mixed(stance.shape + 1)
-    top, along = child.y + stance.along, candidates.terms[0].along
-    if along - top < candidates.stances[0].across:
-        top = along
-    old, new = beam.skylines[child.parent], beam.skylines[node]
-    row.steps = cover(old, np.int64(parent.steps), new, np.int64(child.x), child.x + stance.across, top)
+    old, new, left = beam.skylines[child.parent], beam.skylines[node], as_int(child.x)
+    top = _in_effect(candidates, child.y + stance.along)
+    row.steps = cover(old, parent.steps, new, left, left + stance.across, top)
+
+
+@inline
+def _in_effect(candidates: Candidates, top: int) -> int:
+    """A piece reaches the deck's end if no other fits behind it."""
+    along = candidates.terms[0].along
+    return along if along - top < candidates.stances[0].across else top
 
 
 @inline
@@ -136,9 +145,9 @@ def _mixed(number: int) -> int:
 @inline
 def _is_new(beam: Beam, node: int) -> bool:
     """False if a recent node has the same pieces under the same skyline."""
-    mark = beam.nodes[node].mark
-    for step in beam.skylines[node][: beam.nodes[node].steps]:
-        mark += _mixed(-1 - (step.x << 16) - step.y)
+    mark, skyline = beam.nodes[node].mark, beam.skylines[node]
+    for n in range(beam.nodes[node].steps):
+        mark += _mixed(-1 - (skyline[n].x << 16) - skyline[n].y)
     slot = mark >> 32 & len(beam.seen) - 1
     is_new = beam.seen[slot] != mark
     beam.seen[slot] = mark
@@ -151,9 +160,9 @@ def _move(supply: Supply, candidates: Candidates, nodes: Records, old: int, new:
     while old != new:
         leaving = nodes[old].pieces >= nodes[new].pieces
         row = nodes[old if leaving else new]
-        shape = candidates.stances[row.stance].shape
+        shape = as_int(candidates.stances[row.stance].shape)
         supply.shapes[shape].taken += -1 if leaving else 1
-        candidates.appeal[shape] = next_appeal(supply, np.int64(shape))
+        candidates.appeal[shape] = next_appeal(supply, shape)
         old, new = (row.parent, new) if leaving else (old, row.parent)
 
 
@@ -161,127 +170,130 @@ def _move(supply: Supply, candidates: Candidates, nodes: Records, old: int, new:
 def _expand(
     supply: Supply, load: Load, candidates: Candidates, beam: Beam, node: int, stage: int, width: int
 ) -> int:
-    """Queue a node's children. Returns the latest stage that got one."""
-    row, skyline, terms = beam.nodes[node], beam.skylines[node], candidates.terms[0]
-    K = candidates.K
-    narrowest, unfilled = candidates.stances[0].across, candidates.unfilled
-    per_mm2, along = K[0] * terms.per_mm2, terms.along
-    per_stage = 1 / max(K[8] * terms.side**2, terms.open_area / (STAGES - 4))
-    ledge, slope = K[1] * terms.side**2, K[2] * terms.side
-    flat = K[3] * terms.side**2
-    last_stage, steps, work = stage, np.int64(row.steps), 150
-
-    fitted = False
-    while not fitted:
-        valley = narrowest_valley(skyline, steps)
+    """Queue a node's children, giving up the valleys that take no piece. Returns their latest stage."""
+    row, skyline = beam.nodes[node], beam.skylines[node]
+    while True:
+        valley = narrowest_valley(skyline, row.steps)
         if valley == NO_VALLEY:
+            return stage
+        if (
+            row.steps <= MAX_STEPS
+            and skyline[valley + 1].x - skyline[valley].x >= candidates.stances[0].across
+        ):
+            latest = _try_pieces(supply, load, candidates, beam, node, valley, stage, width)
+            if latest > stage:
+                return latest
+        row.steps = fill_in(skyline, row.steps, valley)
+
+
+@inline
+def _try_pieces(
+    supply: Supply,
+    load: Load,
+    candidates: Candidates,
+    beam: Beam,
+    node: int,
+    valley: int,
+    stage: int,
+    width: int,
+) -> int:
+    """Stand each piece in the valley. Returns the latest stage of those that fit, or else `stage`."""
+    row, skyline, terms = beam.nodes[node], beam.skylines[node], candidates.terms[0]
+    left, right, level = skyline[valley].x, skyline[valley + 1].x, as_int(skyline[valley].y)
+    left_wall, right_wall = as_int(left_of(skyline, row.steps, valley)), as_int(skyline[valley + 1].y)
+    area, waste = _outlook(candidates, skyline, row.steps, valley)
+    per_mm2, unfilled = YIELD * terms.per_mm2, candidates.unfilled
+    base = row.appeal + per_mm2 * (area - waste) + terms.per_gram * row.grams
+    per_stage = 1 / max(terms.side**2, terms.open_area / (STAGES - 4))
+    along, below, latest, work = terms.along, unfilled[terms.along - level], stage, 600
+
+    for number in range(terms.count):
+        stance = candidates.stances[number]
+        rest, top = right - left - stance.across, level + stance.along
+        if rest < 0:
             break
-        if steps > MAX_STEPS or skyline[valley + 1].x - skyline[valley].x < narrowest:
-            steps = fill_in(skyline, steps, valley)
+        work += 9
+        appeal, shape = candidates.appeal[stance.shape], supply.shapes[stance.shape]
+        if appeal <= 0 or top > along or shape.grams > row.grams or shape.mm3 > row.mm3:
             continue
-
-        area, foretold = 0, 0.0
-        for n in range(steps):
-            y, length = skyline[n].y, skyline[n + 1].x - skyline[n].x
-            wall = min(left_of(skyline, steps, n), skyline[n + 1].y)
-            area += length * (along - y)
-            foretold += K[4] * length * unfilled[along - y] + _step_loss(
-                skyline[n + 1].y, y, along, flat, slope, ledge
-            )
-            if wall > y and n != valley:
-                foretold += K[5] * unfilled[length] * min(wall - y, terms.side)
-
-        first = end = valley
-        level, number = skyline[valley].y, 0
-        for _ in range(SPANS):
-            left, right = skyline[first].x, skyline[end + 1].x
-            left_wall, right_wall = left_of(skyline, steps, first), skyline[end + 1].y
-            left_loss = _step_loss(left_wall, level, along, flat, slope, ledge)
-            right_loss = _step_loss(right_wall, level, along, flat, slope, ledge)
-            base = (
-                row.appeal + per_mm2 * (area - foretold + left_loss + right_loss) + terms.per_gram * row.grams
-            )
-            below = unfilled[along - level]
-            while number < terms.count and candidates.stances[number].across <= right - left:
-                stance = candidates.stances[number]
-                number += 1
-                appeal, top = candidates.appeal[stance.shape], level + stance.along
-                shape = supply.shapes[stance.shape]
-                if appeal <= 0 or top > along or shape.grams > row.grams or shape.mm3 > row.mm3:
-                    continue
-                fitted = True
-                footprint, rest = stance.across * stance.along, right - left - stance.across
-                later = max(stage + 1, int((terms.open_area - area + footprint) * per_stage))
-                waiting = beam.stages[later % STAGES]
-                least = waiting.least if waiting.count == width else -inf
-                promise = base + appeal - terms.per_gram * shape.grams
-                promise -= per_mm2 * (footprint + K[4] * stance.across * (unfilled[along - top] - below))
-                if promise <= least:
-                    continue
-
-                if along - top < narrowest:
-                    top = along
-                to_left = _step_loss(left_wall, top, along, flat, slope, ledge)
-                to_right = _step_loss(right_wall, top, along, flat, slope, ledge)
-                if rest < narrowest:
-                    at_left = right_wall < left_wall
-                    loss = to_left + to_right + rest * max(0, min(top, left_wall, right_wall) - level)
-                else:
-                    left_first = to_left + right_loss
-                    right_first = to_right + left_loss
-                    at_left = left_first < right_first or (
-                        left_first == right_first and left_wall >= right_wall
-                    )
-                    wall = min(top, right_wall if at_left else left_wall)
-                    loss = min(left_first, right_first) + _step_loss(top, level, along, flat, slope, ledge)
-                    loss += K[5] * unfilled[rest] * min(max(0, wall - level), terms.side)
-                if first != end:
-                    at_left = first == valley
-                promise -= per_mm2 * loss
-                promise -= strain(terms, area - footprint + terms.car_area, row.grams - shape.grams)
-                if promise > least:
-                    child = _make_way(beam.waiting[later % STAGES], waiting, width, promise)
-                    child.promise, child.appeal, child.parent = promise, row.appeal + appeal, node
-                    child.stance, child.y = number - 1, level
-                    child.x = left if at_left else right - stance.across
-                    waiting.least = beam.waiting[later % STAGES, 0].promise
-                    last_stage = max(last_stage, later)
-                    work += 20
-
-            raised = min(left_wall, right_wall)
-            waste = (raised - level) * (right - left)
-            if (
-                not fitted
-                or raised == along
-                or raised < level
-                or waste > K[15] * terms.side**2
-                or number == terms.count
-            ):
-                break
-            area -= waste
-            foretold -= left_loss + right_loss + K[4] * (right - left) * (below - unfilled[along - raised])
-            first, end, level = first - (left_wall == raised), end + (right_wall == raised), raised
-        work += 50 + 4 * number
-        if not fitted:
-            steps = fill_in(skyline, steps, valley)
-    row.steps = steps
+        footprint = stance.across * stance.along
+        later = max(stage + 1, int((terms.open_area - area + footprint) * per_stage))
+        heap, latest = later & STAGES - 1, max(latest, later)
+        least = beam.heaps[heap, 0].promise if beam.waiting[heap] == width else -inf
+        promise = base + appeal - terms.per_gram * shape.grams
+        promise -= per_mm2 * (footprint + stance.across * (unfilled[along - top] - below))
+        if promise <= least:
+            continue
+        loss, at_left = _better_side(
+            candidates, left_wall, right_wall, level, _in_effect(candidates, top), rest
+        )
+        promise -= per_mm2 * loss + strain(
+            terms, area - footprint + terms.car_area, row.grams - shape.grams + 0.0
+        )
+        if promise > least:
+            child = _make_way(beam, heap, width, promise)
+            child.promise, child.appeal, child.parent = promise, row.appeal + appeal, node
+            child.stance, child.x, child.y = number, left if at_left else left + rest, level
+            work += 50
     load.totals[0].work += work
-    return last_stage
+    return latest
 
 
 @inline
-def _step_loss(one: int, other: int, along: int, flat: float, slope: float, most: float) -> float:
-    if one == other or max(one, other) == along:
+def _outlook(candidates: Candidates, skyline: Records, steps: int, valley: int) -> tuple[int, float]:
+    """The open area, and the waste that is in sight, but for what the sides of this valley cause."""
+    terms, unfilled = candidates.terms[0], candidates.unfilled
+    area, waste = 0, 0.0
+    for n in range(steps):
+        y, length, next_y = (
+            as_int(skyline[n].y),
+            skyline[n + 1].x - skyline[n].x,
+            as_int(skyline[n + 1].y),
+        )
+        area += length * (terms.along - y)
+        waste += length * unfilled[terms.along - y]
+        if n != valley:
+            waste += _gap_loss(candidates, length, min(left_of(skyline, steps, n), next_y) - y)
+            waste += _ledge_loss(terms, y, next_y) if n + 1 != valley else 0.0
+    return area, waste
+
+
+@inline
+def _better_side(
+    candidates: Candidates, left_wall: int, right_wall: int, level: int, top: int, rest: int
+) -> tuple[float, bool]:
+    """The waste that a piece foretells at the better side of a valley, and whether that is the left."""
+    terms = candidates.terms[0]
+    to_left, to_right = _ledge_loss(terms, left_wall, top), _ledge_loss(terms, right_wall, top)
+    if rest < candidates.stances[0].across:
+        return to_left + to_right + rest * (min(top, left_wall, right_wall) - level), left_wall > right_wall
+    to_left += _ledge_loss(terms, right_wall, level)
+    to_right += _ledge_loss(terms, left_wall, level)
+    at_left = to_left < to_right or (to_left == to_right and left_wall >= right_wall)
+    beside = _gap_loss(candidates, rest, min(top, right_wall if at_left else left_wall) - level)
+    return min(to_left, to_right) + _ledge_loss(terms, top, level) + beside, at_left
+
+
+@inline
+def _gap_loss(candidates: Candidates, length: int, depth: int) -> float:
+    return candidates.unfilled[length] * min(max(0, depth), candidates.terms[0].side)
+
+
+@inline
+def _ledge_loss(terms: Any, one: int, other: int) -> float:
+    if one == other or max(one, other) == terms.along:
         return 0.0
-    return flat + min(most, slope * abs(one - other))
+    return terms.side * min(
+        MOST_LEDGE * terms.side, LEAST_LEDGE * terms.side + LEDGE_SLOPE * abs(one - other)
+    )
 
 
 @inline
-def _make_way(heap: Records, stage: Any, width: int, promise: float) -> Any:
-    """The place in a stage's heap for a child of this promise. A full heap loses its least."""
-    if stage.count < width:
-        place = stage.count
-        stage.count += 1
+def _make_way(beam: Beam, which: int, width: int, promise: float) -> Any:
+    """The place in a heap for a child of this promise. A full heap loses its least."""
+    heap, place = beam.heaps[which], beam.waiting[which]
+    if place < width:
+        beam.waiting[which] += 1
         while place and heap[(place - 1) >> 1].promise > promise:
             heap[place] = heap[(place - 1) >> 1]
             place = (place - 1) >> 1

@@ -12,13 +12,17 @@ import numpy as np
 from numpy.typing import NDArray
 
 from kilnsolver.evolution.arrays import Floats, Records, record
-from kilnsolver.evolution.jit import inline
+from kilnsolver.evolution.jit import inline, routine
 from kilnsolver.evolution.random_numbers import Dice, uniform
 from kilnsolver.loading.decks.load import Load, may_take
 from kilnsolver.loading.decks.supply import Supply, tier_of
 
-MAX_SHAPES = 160
-"""A deck looks at this many of the best shapes, and at as many of the narrowest stances again."""
+BEST_SHAPES = 160
+NARROW_SHAPES = 40
+"""A deck looks at so many of the best shapes, and at so many of the narrowest, which fill gaps."""
+WANTED = 0.8
+"""A piece counts as filling a gap if its appeal is at least this share of the worth of its area."""
+MAX_IN_LINE = 16
 
 _TERMS = record(
     # Set by the caller.
@@ -52,59 +56,66 @@ class Candidates(NamedTuple):
     """A bit for each length that the sides of wanted pieces add up to."""
     unfilled: NDArray[np.float32]
     """For each length, how much of it such pieces cannot fill."""
-    K: Floats
-
-
-K = np.array(
-    [0.97, 0.02, 0.1, 0.002, 1.0, 1.0, 1.5, 0.8, 1.0, 0.03, 0.02, 0.01, 0.05, 1.0, 1.0, 0.3, 0, 0, 0, 0]
-)
 
 
 def new_candidates(supply: Supply, longest: int) -> Candidates:
     return Candidates(
-        terms=np.zeros(1, _TERMS),
+        terms=np.ones(1, _TERMS),
         stances=supply.stances.copy(),
         appeal=np.zeros(len(supply.shapes)),
         sums=np.zeros(longest // 64 + 1, np.uint64),
         unfilled=np.zeros(longest + 1, np.float32),
-        K=K,
     )
 
 
-@inline
+@routine
 def choose(supply: Supply, load: Load, candidates: Candidates, dice: Dice) -> None:
     """List the stances that the deck may use, and work out the terms on which it values them."""
-    terms = candidates.terms[0]
+    terms, sums = candidates.terms[0], candidates.sums
     rate = _going_rate(supply, terms.room)
     terms.per_mm2 = rate * load.decks[terms.deck].per_mm2
     terms.per_gram = rate * load.totals[0].per_gram
-    _appraise(supply, load, candidates, rate, dice)
+    usual_cost = _shortlist(supply, load, candidates, rate)
+    _appraise(supply, load, candidates, rate, sqrt(usual_cost), dice)
 
-    for word in range(len(candidates.sums)):
-        candidates.sums[word] = word == 0
-    count, longest = 0, max(terms.across, terms.along)
+    for word in range(len(sums)):
+        sums[word] = word == 0
+    terms.count, longest = 0, max(terms.across, terms.along)
     for stance in supply.stances:
         shape, appeal = supply.shapes[stance.shape], candidates.appeal[stance.shape]
         if appeal > 0 and stance.across <= terms.across and stance.along <= terms.along:
-            candidates.stances[count] = stance
-            count += 1
-        if appeal > candidates.K[7] * terms.per_mm2 * stance.across * stance.along:
-            for _ in range(min(shape.count - shape.taken, longest // stance.across, 16)):
-                _add_side(candidates.sums, stance.across)
-    terms.count = count
+            candidates.stances[terms.count] = stance
+            terms.count += 1
+        if appeal > WANTED * terms.per_mm2 * stance.across * stance.along:
+            for _ in range(min(shape.count - shape.taken, longest // stance.across, MAX_IN_LINE)):
+                _add_side(sums, stance.across)
 
     filled = 0
     for length in range(longest + 1):
-        if candidates.sums[length >> 6] >> np.uint64(length & 63) & np.uint64(1):
+        if sums[length >> 6] >> np.uint64(length & 63) & np.uint64(1):
             filled = length
         candidates.unfilled[length] = length - filled
-    load.totals[0].work += 1000 + 2 * longest + 10 * len(supply.tiers) + 100 * count
+    load.totals[0].work += 1000 + 2 * longest + 30 * len(supply.tiers) + 4 * len(sums) * terms.count
 
 
 @inline
 def next_appeal(supply: Supply, shape: int) -> float:
     row = supply.shapes[shape]
     return tier_of(supply, shape, row.taken).appeal if row.taken < row.count else -inf
+
+
+@inline
+def strain(terms: Any, area: float, grams: float) -> float:
+    """What is lost because this weight is too little, or too much, for the pieces that fill this area."""
+    bare = max(0.0, area - grams / terms.light)
+    unused = max(0.0, grams - terms.heavy * area)
+    return 0.5 * terms.per_mm2 * bare + terms.per_gram * unused
+
+
+@inline
+def merit_of(terms: Any, appeal: float, grams: int) -> float:
+    """Of a finished layout that leaves this much weight to the car's other decks."""
+    return appeal + terms.per_gram * grams - strain(terms, terms.car_area, grams + 0.0)
 
 
 @inline
@@ -124,51 +135,51 @@ def _going_rate(supply: Supply, room: float) -> float:
 
 
 @inline
-def _appraise(supply: Supply, load: Load, candidates: Candidates, rate: float, dice: Dice) -> None:
-    """Set each appeal, and note the size and weight of the pieces that are worth their room."""
-    terms = candidates.terms[0]
-    for shape in range(len(supply.shapes)):
-        candidates.appeal[shape] = -inf
-    pieces = area = grams = squares = 1e-9
-    listed, narrow = 0, supply.stances[min(MAX_SHAPES, len(supply.stances) - 1) // 4].across
+def _shortlist(supply: Supply, load: Load, candidates: Candidates, rate: float) -> float:
+    """Give the shapes that the deck looks at an appeal of 0. Notes what is usual, and returns its cost."""
+    terms, listed = candidates.terms[0], 0
+    narrow = supply.stances[min(NARROW_SHAPES, len(supply.stances) - 1)].across
+    for number in range(len(supply.shapes)):
+        candidates.appeal[number] = -inf
+    pieces = cost = area = grams = squares = 1e-12
     for number in supply.ranking:
         tier = supply.tiers[number]
         shape = supply.shapes[tier.shape]
         left = tier.end - max(tier.start, shape.taken)
         if left <= 0 or not may_take(supply, load, terms.deck, tier.shape):
             continue
-        is_next = tier.start <= shape.taken
-        if is_next and listed >= MAX_SHAPES and min(shape.width, shape.depth) >= narrow:
-            continue
-        listed += is_next
-        worth, footprint = rate * shape.cost, shape.width * shape.depth
-        tier.appeal = tier.value
-        if tier.value > 0.999 * worth:
-            tier.appeal = worth * (tier.value / worth) ** terms.urgency
-            left = min(left, 1 + int(terms.room / shape.cost))
-            pieces += left
-            area += left * footprint
-            grams += left * shape.grams
-            squares += left * shape.grams * (shape.grams / footprint)
-        tier.appeal *= 1 + terms.noise * (uniform(dice) - 0.5)
-        if is_next:
+        if tier.start <= shape.taken and (listed < BEST_SHAPES or min(shape.width, shape.depth) < narrow):
             candidates.appeal[tier.shape] = 0.0
+            listed += 1
+        likely = min(left, 1 + terms.room / shape.cost) if tier.value > 0.999 * rate * shape.cost else 1e-4
+        pieces += likely
+        cost += likely * shape.cost
+        area += likely * shape.width * shape.depth
+        grams += likely * shape.grams
+        squares += likely * shape.grams * shape.grams / (shape.width * shape.depth)
     mean = grams / area
     spread = sqrt(max(0.0, squares / area - mean * mean))
-    terms.light, terms.heavy = (
-        max(mean - spread * candidates.K[13], 0.4 * mean),
-        mean + spread * candidates.K[14],
-    )
-    terms.side = sqrt(area / pieces) if pieces >= 1 else sqrt(terms.open_area / 8)
+    terms.light, terms.heavy = max(mean - spread, 0.4 * mean), mean + spread
+    terms.side = sqrt(area / pieces)
+    return cost / pieces
 
+
+@inline
+def _appraise(
+    supply: Supply, load: Load, candidates: Candidates, rate: float, usual: float, dice: Dice
+) -> None:
+    terms = candidates.terms[0]
+    per_mm3 = terms.thrift * rate * load.totals[0].per_mm3
     for tier in supply.tiers:
-        shape = supply.shapes[tier.shape]
-        if candidates.appeal[tier.shape] > -inf and tier.end > shape.taken:
-            size = sqrt(shape.width * shape.depth)
-            tier.appeal *= 1 + 2 * terms.bulk * (size - terms.side) / (size + terms.side)
-            tier.appeal -= terms.thrift * rate * load.totals[0].per_mm3 * shape.mm3
-            if tier.start <= shape.taken:
-                candidates.appeal[tier.shape] = tier.appeal
+        shape, tier.appeal = supply.shapes[tier.shape], -inf
+        if candidates.appeal[tier.shape] == -inf or tier.end <= shape.taken:
+            continue
+        worth, size = rate * shape.cost, sqrt(shape.cost)
+        appeal = worth * (tier.value / worth) ** terms.urgency if tier.value > worth else tier.value
+        appeal *= 1 + terms.bulk * (size - usual) / (size + usual)
+        tier.appeal = appeal * (1 + terms.noise * (uniform(dice) - 0.5)) - per_mm3 * shape.mm3
+        if tier.start <= shape.taken:
+            candidates.appeal[tier.shape] = tier.appeal
 
 
 @inline
@@ -179,11 +190,3 @@ def _add_side(sums: NDArray[np.uint64], side: int) -> None:
         carried = sums[word - words - 1] >> np.uint64(1) >> (np.uint64(63) - bits)
         sums[word] |= sums[word - words] << bits | carried
     sums[words] |= sums[0] << bits
-
-
-@inline
-def strain(terms: Any, area: float, grams: float) -> float:
-    """What is lost because this weight is too little, or too much, for the pieces that fill this area."""
-    return 0.5 * terms.per_mm2 * max(0.0, area - grams / terms.light) + terms.per_gram * max(
-        0.0, grams - terms.heavy * area
-    )

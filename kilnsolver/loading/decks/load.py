@@ -5,28 +5,29 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from kilnsolver.evolution.arrays import Ints, Records, record
-from kilnsolver.evolution.jit import inline, kernel
-from kilnsolver.loading.decks.supply import NO_SHAPE, Supply, tier_of
+from kilnsolver.evolution.jit import as_int, inline, kernel, routine
+from kilnsolver.loading.decks.supply import Supply, tier_of
 
-SPOT = record(shape="i4", x="i2", y="i2", width="i2", depth="i2", stays="i4")
-"""A piece with its grown footprint as it stands. It `stays` while it is where an earlier plan had it."""
+SPOT = record(shape="i4", x="i2", y="i2", width="i2", depth="i2", origin="i4")
+"""A piece with its grown footprint. One from the start has its offer as `origin`, until it moves."""
+MOVED = -1
 GROWN_DECK = record(
     car="i8",
     width="i8",
     depth="i8",
     height="i8",
-    per_mm2="f8",
-    count="i8",
-    covered="i8",
+    per_mm2="f8",  # its price
+    count="i8",  # of pieces
+    covered="i8",  # mm2
 )
 _TOTALS = record(
-    merit="f8",  # the pieces' values, and `stay` for each that stays
+    merit="f8",  # the pieces' values, and `stay` for each that has not moved
     stay="f8",
     left="i8",  # pieces on offer that are not loaded
     spare_mm3="i8",
     per_gram="f8",
     per_mm3="f8",
-    work="f8",  # counted, not timed, so that the seed decides the load; in about nanoseconds
+    work="f8",  # counted, not timed, so that the seed decides the load; in nanoseconds, roughly
 )
 
 
@@ -71,28 +72,28 @@ def is_free(load: Load, deck: int, x: int, y: int, width: int, depth: int) -> bo
 
 @inline
 def vacant_spot(load: Load, deck: int) -> Any:
-    """The record to fill in before `put`."""
+    """A record in which to describe a piece for `put`."""
     return load.spots[deck, load.decks[deck].count]
 
 
 @inline
-def put(supply: Supply, load: Load, deck: int) -> None:
-    """Load the piece that the deck's vacant spot describes. Checks nothing."""
-    spot = vacant_spot(load, deck)
-    _count(supply, load, deck, spot, 1)
+def put(supply: Supply, load: Load, deck: int, spot: Any) -> None:
+    """Checks nothing."""
+    load.spots[deck, load.decks[deck].count] = spot
+    _count(supply, load, deck, spot, as_int(1))
 
 
 @inline
 def clear(supply: Supply, load: Load, deck: int) -> None:
     for number in range(load.decks[deck].count):
-        _count(supply, load, deck, load.spots[deck, number], -1)
+        _count(supply, load, deck, load.spots[deck, number], as_int(-1))
 
 
 @inline
 def _count(supply: Supply, load: Load, deck: int, spot: Any, more: int) -> None:
     row, shape, totals = load.decks[deck], supply.shapes[spot.shape], load.totals[0]
-    value = tier_of(supply, spot.shape, shape.taken + min(0, more)).value
-    totals.merit += more * (value + totals.stay * spot.stays)
+    value = tier_of(supply, as_int(spot.shape), shape.taken + min(0, more)).value
+    totals.merit += more * (value + totals.stay * (spot.origin != MOVED))
     totals.spare_mm3 -= more * shape.mm3
     totals.left -= more
     load.spare_grams[row.car] -= more * shape.grams
@@ -101,15 +102,21 @@ def _count(supply: Supply, load: Load, deck: int, spot: Any, more: int) -> None:
     row.covered += more * shape.width * shape.depth
 
 
+@routine
+def replace(supply: Supply, load: Load, deck: int, spots: Records) -> None:
+    """Give a deck these pieces instead of its own, leaving out any that it may not take."""
+    clear(supply, load, deck)
+    for spot in spots:
+        if may_take(supply, load, deck, as_int(spot.shape)):
+            put(supply, load, deck, spot)
+
+
 @kernel
 def adopt(supply: Supply, load: Load, decks: Ints, spots: Records) -> None:
     """Load these pieces in turn, each on its deck, leaving out any that would break a rule."""
     for number in range(len(spots)):
         spot, deck = spots[number], decks[number]
-        if (
-            spot.shape != NO_SHAPE
-            and may_take(supply, load, deck, spot.shape)
-            and is_free(load, deck, spot.x, spot.y, spot.width, spot.depth)
+        if may_take(supply, load, deck, as_int(spot.shape)) and is_free(
+            load, deck, spot.x, spot.y, spot.width, spot.depth
         ):
-            load.spots[deck, load.decks[deck].count] = spot
-            put(supply, load, deck)
+            put(supply, load, deck, spot)

@@ -6,20 +6,22 @@ from kilnsolver.evolution.arrays import Flags, Ints, Records
 from kilnsolver.evolution.random_numbers import new_dice
 from kilnsolver.loading.decks.arrays import DECK, OFFER, POSITION
 from kilnsolver.loading.decks.beam import new_beam
-from kilnsolver.loading.decks.candidates import K, new_candidates
-from kilnsolver.loading.decks.layouts import Layouts
-from kilnsolver.loading.decks.load import GROWN_DECK, SPOT, Load, adopt, new_load
+from kilnsolver.loading.decks.candidates import new_candidates
+from kilnsolver.loading.decks.cutting import new_cuts
+from kilnsolver.loading.decks.holes import fill_holes
+from kilnsolver.loading.decks.layouts import Layouts, repeat_layouts
+from kilnsolver.loading.decks.load import GROWN_DECK, MOVED, SPOT, Load, adopt, new_load
 from kilnsolver.loading.decks.prices import price
-from kilnsolver.loading.decks.repacking import CUT, Bench, improve
-from kilnsolver.loading.decks.skyline import ROW, STEP
+from kilnsolver.loading.decks.repacking import Bench, pack_decks
 from kilnsolver.loading.decks.spreading import spread
-from kilnsolver.loading.decks.supply import Supply, new_supply
+from kilnsolver.loading.decks.supply import NO_SHAPE, Supply, new_supply
 
-WORK_PER_EFFORT = 3.6e5
+WORK_PER_EFFORT = 7e5
+FIRST_SHARE = 0.8
+"""Of the work on an empty deck, the part that its first packing gets."""
 MAX_ON_DECK = 2_000
 MAX_IN_KILN = 400_000
-K[16:20] = 0.5, 3, 20000, 3
-FIRST = [0.7]
+"""No more pieces are loaded, however small they are."""
 
 
 def pack(
@@ -52,35 +54,17 @@ def pack(
     load.totals["stay"] = stay
     if start is not None:
         adopt(supply, load, *_spots(start, decks, offers, shape_of, gap))
+        fill_holes(supply, load)
 
-    rng = np.random.default_rng(seed)
-    budget, most = effort * WORK_PER_EFFORT * len(decks), load.spots.shape[1]
-    empty = np.flatnonzero(load.decks["count"] == 0)
-    empty = empty[np.lexsort([-decks["height"][empty], decks["car"][empty]])]
-    cuts = np.zeros(len(decks), CUT)
-    cuts["deck"][: len(empty)] = empty
-    cuts["swapped"][: len(empty)] = (decks["width"] > decks["depth"])[empty]
-    bench = Bench(
-        cuts,
-        np.empty((len(decks), ROW), STEP),
-        np.empty_like(load.spots),
-        np.empty_like(load.spots),
-        np.zeros(len(decks), np.int64),
-    )
-    longest = int(max(load.decks["width"].max(), load.decks["depth"].max()))
-    beam = new_beam(int(100 * effort) + 100, most)
-    improve(
-        supply,
-        load,
-        new_candidates(supply, longest),
-        beam,
-        bench,
-        len(empty),
-        FIRST[0] * budget * len(empty) / len(decks),
-        budget + 1.0,
-        new_dice(rng),
-    )
-    return _positions(bench.best_spots, bench.best_counts, supply)
+    empty = np.count_nonzero(load.decks["count"] == 0)
+    bench, work = _bench(supply, load, effort, layouts or Layouts()), effort * WORK_PER_EFFORT
+    dice = new_dice(np.random.default_rng(seed))
+    pack_decks(supply, load, bench, int(empty), FIRST_SHARE * work * empty, work * len(decks) + 1, dice)
+    fill_holes(supply, load)
+    repeat_layouts(supply, load, bench.candidates.terms, bench.best_spots[0])
+    if layouts is not None:
+        layouts.keep(supply, load)
+    return _positions(supply, load)
 
 
 def warm_up() -> None:
@@ -121,36 +105,63 @@ def _empty_load(decks: Records, spare_grams: Ints, spare_mm3: int, gap: int, sup
     return load
 
 
+def _bench(supply: Supply, load: Load, effort: float, layouts: Layouts) -> Bench:
+    """Scratch space, with cuts that begin with the empty decks: car by car, and the highest first."""
+    decks, most = load.decks, load.spots.shape[1]
+    cuts = new_cuts(load)
+    cuts.rows["deck"] = order = np.lexsort([-decks["height"], decks["car"], decks["count"] > 0])
+    # A short skyline shows its waste sooner.
+    cuts.rows["swapped"] = (decks["width"] > decks["depth"])[order]
+    return Bench(
+        candidates=new_candidates(supply, max(decks["width"].max(), decks["depth"].max())),
+        beam=new_beam(int(100 * effort) + 100, most),
+        cuts=cuts,
+        known=layouts.on_offer(supply, most),
+        best_spots=np.empty_like(load.spots),
+        best_counts=np.zeros(len(decks), np.int64),
+    )
+
+
 def _spots(
     positions: Records, decks: Records, offers: Records, shape_of: Ints, gap: int
 ) -> tuple[Ints, Records]:
     """The decks and spots of those positions that name an offer and a corner on a deck."""
     known = positions[(positions["offer"] >= 0) & (np.minimum(positions["x"], positions["y"]) >= 0)]
-    under = decks[known["deck"]]
-    known = known[(known["x"] < under["width"]) & (known["y"] < under["depth"])]
+    under, on_offer = decks[known["deck"]], shape_of[known["offer"]] != NO_SHAPE
+    known = known[on_offer & (known["x"] < under["width"]) & (known["y"] < under["depth"])]
     spots, pieces = np.zeros(len(known), SPOT), offers[known["offer"]]
-    spots["shape"], spots["x"], spots["y"], spots["stays"] = (
-        shape_of[known["offer"]],
-        known["x"],
-        known["y"],
-        1,
-    )
+    spots["shape"], spots["origin"] = shape_of[known["offer"]], known["offer"]
+    spots["x"], spots["y"] = known["x"], known["y"]
     spots["width"] = np.where(known["turned"], pieces["depth"], pieces["width"]) + gap
     spots["depth"] = np.where(known["turned"], pieces["width"], pieces["depth"]) + gap
     return known["deck"].copy(), spots
 
 
-def _positions(spots: Records, counts: Ints, supply: Supply) -> Records:
-    deck, number = np.nonzero(np.arange(spots.shape[1]) < counts[:, None])
-    spots = spots[deck, number]
+def _positions(supply: Supply, load: Load) -> Records:
+    deck, number = np.nonzero(np.arange(load.spots.shape[1]) < load.decks["count"][:, None])
+    spots = load.spots[deck, number]
     positions = np.zeros(len(spots), POSITION)
     positions["deck"], positions["x"], positions["y"] = deck, spots["x"], spots["y"]
     positions["turned"] = spots["width"] != supply.shapes["width"][spots["shape"]]
-    # The n-th piece of a shape is the n-th on offer.
-    order = np.argsort(spots["shape"], kind="stable")
-    shapes, tiers = spots["shape"][order], supply.tiers
-    ends = np.cumsum(tiers["end"] - tiers["start"])
-    first = (ends - tiers["end"])[supply.shapes["first_tier"][shapes]]
-    rank = np.arange(len(shapes)) - np.searchsorted(shapes, shapes)
-    positions["offer"][order] = tiers["offer"][np.searchsorted(ends, first + rank, side="right")]
+    positions["offer"] = _offers_of(supply, spots)
     return positions
+
+
+def _offers_of(supply: Supply, spots: Records) -> Ints:
+    """Deal out each shape's best offers. A piece that has not moved keeps its own if that is among them."""
+    tiers = supply.tiers
+    taken = np.clip(supply.shapes["taken"][tiers["shape"]], tiers["start"], tiers["end"]) - tiers["start"]
+    offers, left = (
+        spots["origin"].astype(np.int64),
+        dict(zip(tiers["offer"].tolist(), taken.tolist(), strict=True)),
+    )
+    for number in np.flatnonzero(offers != MOVED).tolist():
+        if left[offer := offers[number]]:
+            left[offer] -= 1
+        else:
+            offers[number] = MOVED
+    others = np.flatnonzero(offers == MOVED)
+    offers[others[np.argsort(spots["shape"][others], kind="stable")]] = np.repeat(
+        tiers["offer"], list(left.values())
+    )
+    return offers

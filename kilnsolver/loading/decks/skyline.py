@@ -1,11 +1,12 @@
 """A skyline: the outline of what is packed so far, as steps from left to right.
 
 Packing starts at one edge of the deck and moves away from it: x runs along that edge, and y upwards.
-Step n starts at `x` and ends where step n + 1 starts. One more entry closes the list at the deck's side.
+Step n starts at `x` and ends where step n + 1 starts. One more entry closes the list: it holds
+the deck's far corner.
 """
 
 from kilnsolver.evolution.arrays import Records, record
-from kilnsolver.evolution.jit import inline
+from kilnsolver.evolution.jit import inline, routine
 
 STEP = record(x="i2", y="i2")
 MAX_STEPS = 28
@@ -14,7 +15,7 @@ ROW = MAX_STEPS + 4
 NO_VALLEY = -1
 
 
-@inline
+@routine
 def cover(old: Records, steps: int, new: Records, left: int, right: int, top: int) -> int:
     """Write to `new` the skyline that is at `top` from `left` to `right`. Returns its number of steps."""
     count = 0
@@ -40,7 +41,7 @@ def _append(skyline: Records, count: int, x: int, y: int) -> int:
 
 @inline
 def left_of(skyline: Records, steps: int, n: int) -> int:
-    """The height beside a step. The deck's sides are as high as the deck, which the closing entry holds."""
+    """The height beside a step. The deck's sides are as high as the deck."""
     return skyline[n - 1 if n else steps].y
 
 
@@ -55,7 +56,7 @@ def narrowest_valley(skyline: Records, steps: int) -> int:
     return valley
 
 
-@inline
+@routine
 def fill_in(skyline: Records, steps: int, valley: int) -> int:
     """Give a valley up as waste, up to its lower neighbour. Returns the number of steps left."""
     skyline[valley].y = min(left_of(skyline, steps, valley), skyline[valley + 1].y)
