@@ -8,11 +8,11 @@ from kilnsolver.evolution.arrays import Flags, Ints
 from kilnsolver.evolution.codec import Arrays
 from kilnsolver.firing.problem.arrays import EMPTY, Slots
 from kilnsolver.firing.search.algorithms import Elite
+from kilnsolver.firing.search.breeding import FIRST_SUCCESS, Breeding, choose_breeding, record_outcome
+from kilnsolver.firing.search.memetic.cooling import repacking, reselection, worth_of
 from kilnsolver.firing.search.memetic.loader import Loader
-from kilnsolver.firing.search.memetic.population import TIE, Population
-from kilnsolver.firing.search.memetic.recipes import Recipes
-from kilnsolver.firing.search.memetic.schedules import repacking, reselection, worth_of
-from kilnsolver.firing.search.memetic.tactics import FIRST_SUCCESS, Tactic, choose_tactic, record_outcome
+from kilnsolver.firing.search.population import TIE, Population
+from kilnsolver.firing.search.recipes import Recipes
 from kilnsolver.firing.search.setup import Setup
 
 GRASP_NOISE = 0.3
@@ -58,31 +58,33 @@ class Memetic:
     def compile(cls, setup: Setup) -> None:
         algorithm, rng = cls(setup, 0, {}), np.random.default_rng(0)
         algorithm.evolve(rng)
-        algorithm._child(Tactic.CROSS, algorithm.best(), rng)
+        algorithm._child(Breeding.CROSS, algorithm.best(), rng)
 
     def _bred(self, rng: np.random.Generator) -> Elite:
         parent = self.population.select(rng)
-        tactic = choose_tactic(self.success, self.parameters.crossover and len(self.problem.cars) > 1, rng)
-        child = self._child(tactic, parent, rng)
-        record_outcome(self.success, tactic, child.merit > parent.merit + TIE)
+        breeding = choose_breeding(
+            self.success, self.parameters.crossover and len(self.problem.cars) > 1, rng
+        )
+        child = self._child(breeding, parent, rng)
+        record_outcome(self.success, breeding, child.merit > parent.merit + TIE)
         return child
 
-    def _child(self, tactic: Tactic, parent: Elite, rng: np.random.Generator) -> Elite:
+    def _child(self, breeding: Breeding, parent: Elite, rng: np.random.Generator) -> Elite:
         loader, slots = self.loader, parent.slots
         favourites = [self.recipes.used_by(slots)]
-        if tactic is Tactic.MUTATE:
+        if breeding is Breeding.MUTATE:
             emptied = rng.permutation(len(self.problem.cars))[:CARS_MUTATED]
             slots = np.where(np.isin(self.problem.slots["car"], emptied), EMPTY, slots)
             if rng.random() < RECIPE_MUTATION_RATE:
                 favourites.insert(0, rng.permutation(len(favourites[0])) == 0)
         self._start(favourites, rng)
-        if tactic is Tactic.CROSS:
+        if breeding is Breeding.CROSS:
             slots = loader.cross(slots, self.population.select(rng, besides=parent).slots)
         loader.take_over(slots, parent.units)
         loader.repair()
-        if tactic in (Tactic.CROSS, Tactic.MUTATE):
+        if breeding in (Breeding.CROSS, Breeding.MUTATE):
             loader.complete(GRASP_NOISE)
-        return self._educated(tactic is Tactic.RESELECT, rng)
+        return self._educated(breeding is Breeding.RESELECT, rng)
 
     def _founded(self, rng: np.random.Generator) -> Elite:
         slots, units = self._origin()
@@ -123,12 +125,12 @@ class Memetic:
         problem, loader = self.problem, self.loader
         if self.parameters.local_search:
             worth = worth_of(problem, self.demand_share, loader.result().slots)
-            schedule = (
+            cooling = (
                 reselection(problem, worth, not self.guided, rng)
                 if reselect
                 else repacking(problem, worth, rng)
             )
-            loader.improve(schedule)
+            loader.improve(cooling)
             loader.repair()
         loader.complete(0.0)
         return loader.result()

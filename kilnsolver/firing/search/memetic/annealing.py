@@ -13,9 +13,10 @@ from kilnsolver.evolution.arrays import Ints
 from kilnsolver.evolution.jit import inline, kernel
 from kilnsolver.evolution.random_numbers import Dice, below
 from kilnsolver.firing.problem.arrays import Problem, Slots
-from kilnsolver.firing.search.memetic.focus import (
+from kilnsolver.firing.search.memetic.learned_prices import adjust_prices
+from kilnsolver.firing.search.memetic.move_candidates import (
     Focus,
-    Lens,
+    FocusSpace,
     draw_partner,
     draw_piece,
     draw_slot,
@@ -23,7 +24,6 @@ from kilnsolver.firing.search.memetic.focus import (
     narrow,
 )
 from kilnsolver.firing.search.memetic.moves import Terms, try_exchange, try_replace, try_swap
-from kilnsolver.firing.search.memetic.prices import adjust_prices
 from kilnsolver.firing.search.memetic.workspace import NOWHERE, Workspace, restore, snapshot
 
 STAGES = 32
@@ -33,7 +33,7 @@ EXCHANGE_COST = 12
 _LOG_UNIFORM = np.array([log((n + 0.5) / 1024) for n in range(1024)])
 
 
-class Schedule(NamedTuple):
+class Cooling(NamedTuple):
     """Each pair is a round's first and last value, with a geometric course between them."""
 
     moves: int
@@ -61,24 +61,24 @@ class Schedule(NamedTuple):
 def anneal(
     problem: Problem,
     work: Workspace,
-    schedule: Schedule,
+    cooling: Cooling,
     wide: Focus,
-    lens: Lens,
+    space: FocusSpace,
     slots: Slots,
     units: Ints,
     dice: Dice,
 ) -> None:
     """Improve the load. `slots` and `units` are scratch space. Repacking keeps a feasible load feasible."""
-    left = schedule.moves
+    left = cooling.moves
     # A pool's limit would only hinder the repacking of cars that answer to their own.
-    work.totals[0].pool_grace = NO_LIMIT if schedule.cars else 0
+    work.totals[0].pool_grace = NO_LIMIT if cooling.cars else 0
     while left > 0:
         focus, moves = wide, left
-        if schedule.cars:
-            focus = narrow(problem, work, wide, schedule.cars, lens, dice)
-            moves = min(left, schedule.moves_per_slot * len(focus.slots))
+        if cooling.cars:
+            focus = narrow(problem, work, wide, cooling.cars, space, dice)
+            moves = min(left, cooling.moves_per_slot * len(focus.slots))
         snapshot(work, slots, units)
-        _cool(problem, work, schedule, moves, focus, slots, units, dice)
+        _cool(problem, work, cooling, moves, focus, slots, units, dice)
         restore(problem, work, slots, units)
         left -= moves + len(slots) // 8  # a snapshot is not free
     work.totals[0].pool_grace = 0
@@ -88,7 +88,7 @@ def anneal(
 def _cool(
     problem: Problem,
     work: Workspace,
-    schedule: Schedule,
+    cooling: Cooling,
     moves: int,
     focus: Focus,
     slots: Slots,
@@ -97,13 +97,13 @@ def _cool(
 ) -> None:
     """One round. The best load of its cooler stages goes to `slots` and `units`, if it is good enough."""
     totals, per_stage = work.totals[0], moves / STAGES
-    best = totals.merit - schedule.tolerance
-    exchanges = int(per_stage * schedule.exchange_share / EXCHANGE_COST + 0.9) if len(focus.wants) else 0
+    best = totals.merit - cooling.tolerance
+    exchanges = int(per_stage * cooling.exchange_share / EXCHANGE_COST + 0.9) if len(focus.wants) else 0
     simple = 1 + int(max(0, per_stage - EXCHANGE_COST * exchanges))
-    swaps = int(simple * schedule.swap_share + 0.5)
+    swaps = int(simple * cooling.swap_share + 0.5)
     for stage in range(STAGES):
-        heat, penalty = _at(schedule.heat, stage), _at(schedule.penalty, stage)
-        ease = _at(schedule.slack, stage) ** 2 / heat
+        heat, penalty = _at(cooling.heat, stage), _at(cooling.penalty, stage)
+        ease = _at(cooling.slack, stage) ** 2 / heat
         taper = 0.5 / ease
         for _ in range(exchanges + simple):
             terms = Terms(ease, taper, penalty, heat * _LOG_UNIFORM[below(dice, len(_LOG_UNIFORM))])
@@ -116,11 +116,11 @@ def _cool(
                     try_swap(problem, work, slot, draw_partner(work, focus, dice), terms)
                 elif slot != NOWHERE:
                     try_replace(problem, work, slot, draw_piece(focus, dice), terms)
-            if totals.merit > best and stage >= STAGES // 3 and not (schedule.cars and totals.overweight):
+            if totals.merit > best and stage >= STAGES // 3 and not (cooling.cars and totals.overweight):
                 best = totals.merit + 1e-13
                 snapshot(work, slots, units)
-        if schedule.price_step and stage < STAGES // 2:
-            adjust_prices(problem, work, schedule.price_step)
+        if cooling.price_step and stage < STAGES // 2:
+            adjust_prices(problem, work, cooling.price_step)
 
 
 @inline

@@ -4,7 +4,7 @@ from kilnsolver.evolution.arrays import Ints
 from kilnsolver.evolution.jit import inline, kernel
 from kilnsolver.evolution.random_numbers import Dice
 from kilnsolver.firing.problem.arrays import EMPTY, Problem, Slots
-from kilnsolver.firing.search.memetic.seating import empty_seat, has_space, load_missing, out_of_reach
+from kilnsolver.firing.search.memetic.placing import empty_slot, has_space, load_missing, out_of_reach
 from kilnsolver.firing.search.memetic.workspace import (
     NOWHERE,
     Workspace,
@@ -28,7 +28,7 @@ def adopt(problem: Problem, work: Workspace, slots: Slots) -> None:
 
 @kernel
 def serve(problem: Problem, work: Workspace, wants: Ints, targets: Ints, strict: bool, dice: Dice) -> None:
-    """Raise each want in turn towards its target, loading its pieces, as far as they find seats."""
+    """Raise each want in turn towards its target, loading its pieces, as far as they find slots."""
     for turn, want in enumerate(wants):
         # Steps double and halve, since a million units may ship from stock.
         step = 1
@@ -39,14 +39,14 @@ def serve(problem: Problem, work: Workspace, wants: Ints, targets: Ints, strict:
 
 @kernel
 def fill(problem: Problem, work: Workspace, pieces: Ints) -> None:
-    """Load each listed piece in turn while it finds seats and its gain holds up, then go round again."""
+    """Load each listed piece in turn while it finds slots and its gain holds up, then go round again."""
     added = True
     while added:
         added = False
         for piece in pieces:
             gain = work.tally[piece].next_gain
             while is_available(work, piece) and work.tally[piece].next_gain == gain:
-                slot = empty_seat(problem, work, piece, True)
+                slot = empty_slot(problem, work, piece, True)
                 if slot == NOWHERE or gain + stay_gain(problem, work, slot, piece) < 0:
                     break
                 put(problem, work, slot, piece)

@@ -8,7 +8,7 @@ import numpy as np
 from kilnsolver.evolution.arrays import Flags, Floats, Ints
 from kilnsolver.evolution.jit import inline, kernel
 from kilnsolver.firing.problem.arrays import EMPTY, Problem, Slots
-from kilnsolver.firing.search.memetic.seating import has_space
+from kilnsolver.firing.search.memetic.placing import has_space
 from kilnsolver.firing.search.memetic.workspace import NOWHERE, Workspace, is_available, settle, try_put
 
 

@@ -6,12 +6,11 @@ from kilnsolver.evolution.arrays import Flags, Floats, Ints
 from kilnsolver.evolution.random_numbers import new_dice
 from kilnsolver.firing.problem.arrays import EMPTY, Problem, Slots, split_prices, tier_rows
 from kilnsolver.firing.search.algorithms import Elite
-from kilnsolver.firing.search.memetic.annealing import Schedule, anneal
+from kilnsolver.firing.search.memetic.annealing import Cooling, anneal
 from kilnsolver.firing.search.memetic.construction import adopt, fill, serve
 from kilnsolver.firing.search.memetic.crossover import inherit, waste_per_car
-from kilnsolver.firing.search.memetic.focus import Focus, new_lens
-from kilnsolver.firing.search.memetic.levelling import level, new_scales, shed
-from kilnsolver.firing.search.memetic.regret import regrets
+from kilnsolver.firing.search.memetic.move_candidates import Focus, margins, new_focus_space
+from kilnsolver.firing.search.memetic.weight_repair import level, new_swap_space, shed
 from kilnsolver.firing.search.memetic.workspace import clear, new_workspace
 
 LEVELLING_PATIENCE = 300
@@ -20,7 +19,7 @@ LEVELLING_PATIENCE = 300
 class Loader:
     def __init__(self, problem: Problem) -> None:
         self.problem, self.work = problem, new_workspace(problem)
-        self._scales, self._lens = new_scales(problem), new_lens(problem)
+        self._swap_space, self._focus_space = new_swap_space(problem), new_focus_space(problem)
         self._tier_want, _, self._tier_end, self._tier_value = tier_rows(problem.wants, problem.tiers)
         # A piece's size is the share that it takes of the slots, the weight and the volume together.
         self._size = (
@@ -63,7 +62,7 @@ class Loader:
 
     def repair(self) -> None:
         """Bring every car within its limit."""
-        level(self.problem, self.work, self._scales, LEVELLING_PATIENCE, self._dice)
+        level(self.problem, self.work, self._swap_space, LEVELLING_PATIENCE, self._dice)
         shed(self.problem, self.work, self._dice)
 
     def complete(self, noise: float) -> None:
@@ -76,16 +75,16 @@ class Loader:
         serve(self.problem, self.work, self._tier_want[order], self._tier_end[order], True, self._dice)
         fill(self.problem, self.work, best_first(self.work.tally["next_gain"][:-1] / self._size))
 
-    def improve(self, schedule: Schedule) -> None:
+    def improve(self, cooling: Cooling) -> None:
         """Anneal, with moves drawn from the most marginal pieces and wants. Cars may end overweight."""
         problem, work = self.problem, self.work
         of_pieces, of_wants = np.empty(len(problem.pieces)), np.empty(len(problem.wants))
-        regrets(problem, work, of_pieces, of_wants)
-        pieces = np.argsort(of_pieces)[: min(schedule.breadth, int(np.count_nonzero(work.tally["most"])))]
+        margins(problem, work, of_pieces, of_wants)
+        pieces = np.argsort(of_pieces)[: min(cooling.breadth, int(np.count_nonzero(work.tally["most"])))]
         pieces = np.append(pieces, np.full(1 + len(pieces) // 8, EMPTY))
-        focus = Focus(pieces[:0], pieces, np.argsort(of_wants)[: schedule.breadth])
+        focus = Focus(pieces[:0], pieces, np.argsort(of_wants)[: cooling.breadth])
         slots, units = np.empty(len(problem.slots), np.int32), np.empty_like(work.units)
-        anneal(problem, work, schedule, focus, self._lens, slots, units, self._dice)
+        anneal(problem, work, cooling, focus, self._focus_space, slots, units, self._dice)
 
     def result(self) -> Elite:
         slots, merit = self.work.slots["piece"].copy(), float(self.work.totals["merit"][0])

@@ -5,7 +5,7 @@ from typing import NamedTuple
 from kilnsolver.evolution.jit import inline
 from kilnsolver.evolution.random_numbers import Dice, below
 from kilnsolver.firing.problem.arrays import EMPTY, Problem
-from kilnsolver.firing.search.memetic.seating import (
+from kilnsolver.firing.search.memetic.placing import (
     has_space,
     load_missing,
     out_of_reach,

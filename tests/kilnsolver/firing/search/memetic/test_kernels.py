@@ -15,12 +15,12 @@ from kilnsolver.evolution.random_numbers import new_dice
 from kilnsolver.firing.problem.arrays import EMPTY
 from kilnsolver.firing.problem.build import build_problem
 from kilnsolver.firing.problem.demand import wanted_lines
+from kilnsolver.firing.search.memetic.cooling import repacking, reselection, worth_of
 from kilnsolver.firing.search.memetic.crossover import inherit
-from kilnsolver.firing.search.memetic.levelling import level, new_scales
 from kilnsolver.firing.search.memetic.loader import Loader
-from kilnsolver.firing.search.memetic.recipes import Recipes
-from kilnsolver.firing.search.memetic.regret import regrets
-from kilnsolver.firing.search.memetic.schedules import repacking, reselection, worth_of
+from kilnsolver.firing.search.memetic.move_candidates import margins
+from kilnsolver.firing.search.memetic.weight_repair import level, new_swap_space
+from kilnsolver.firing.search.recipes import Recipes
 from kilnsolver.plan.chain import stock_with, units_per_item
 from kilnsolver.plan.checker import broken_load
 from kilnsolver.plan.model import Placement
@@ -220,7 +220,7 @@ def test_levelling_finds_a_packing_that_is_exact_to_the_gram(seed):
     bench.loader.take_over(rng.permutation(len(weights)).astype(np.int32), bench.work.units)
     score = bench.recount()
     assert bench.faults()
-    level(bench.problem, bench.work, new_scales(bench.problem), 10_000, new_dice(rng))
+    level(bench.problem, bench.work, new_swap_space(bench.problem), 10_000, new_dice(rng))
     assert bench.recount() == pytest.approx(score)
     assert bench.faults() == []
 
@@ -240,7 +240,7 @@ def test_a_pieces_regret_is_the_least_loss_of_one_more_or_one_less(plant, seed):
     problem, work = bench.problem, bench.work
     bench.grasp()
     found = np.empty(len(problem.pieces))
-    regrets(problem, work, found, np.empty(0))
+    margins(problem, work, found, np.empty(0))
     loaded = Counter(
         {piece.piece: int(n) for piece, n in zip(plant.pieces, work.tally["loaded"], strict=False)}
     )

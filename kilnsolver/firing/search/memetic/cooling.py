@@ -1,4 +1,4 @@
-"""Annealing schedules. Each child draws its own from ranges, so no plant depends on one tuned value."""
+"""How the annealing cools. Each child draws its own from ranges, so no plant depends on one tuned value."""
 
 from math import inf
 from typing import NamedTuple
@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from kilnsolver.firing.problem.arrays import EMPTY, Problem, Slots
-from kilnsolver.firing.search.memetic.annealing import Schedule
+from kilnsolver.firing.search.memetic.annealing import Cooling
 
 MOVES_PER_PIECE = 300
 FEWEST_MOVES = 100_000
@@ -28,10 +28,10 @@ def worth_of(problem: Problem, demand_share: float, slots: Slots) -> Worth:
     return Worth(float(total / max(1, len(gains))), float(total / max(1, problem.cars["limit"].sum())))
 
 
-def reselection(problem: Problem, worth: Worth, learn_prices: bool, rng: np.random.Generator) -> Schedule:
+def reselection(problem: Problem, worth: Worth, learn_prices: bool, rng: np.random.Generator) -> Cooling:
     """Choose the whole load afresh, under the pools' limits alone."""
     heat, slack = worth.piece * _between(rng, 0.001, 0.03), worth.piece * _between(rng, 0.15, 0.8)
-    return Schedule(
+    return Cooling(
         moves=_moves(problem),
         cars=0,
         moves_per_slot=0,
@@ -46,10 +46,10 @@ def reselection(problem: Problem, worth: Worth, learn_prices: bool, rng: np.rand
     )
 
 
-def repacking(problem: Problem, worth: Worth, rng: np.random.Generator) -> Schedule:
+def repacking(problem: Problem, worth: Worth, rng: np.random.Generator) -> Cooling:
     """Repack a few cars at a time, under their own limits."""
     heat = worth.piece * _between(rng, 0.002, 0.03)
-    return Schedule(
+    return Cooling(
         moves=_moves(problem),
         cars=min(len(problem.cars), round(_between(rng, 2, 8))),
         moves_per_slot=int(_between(rng, 60, 400)),

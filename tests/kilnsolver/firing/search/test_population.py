@@ -4,8 +4,8 @@ import pytest
 from kilnsolver import Options
 from kilnsolver.firing.problem.build import build_problem
 from kilnsolver.firing.search.algorithms import Elite
-from kilnsolver.firing.search.memetic.population import Population
-from kilnsolver.firing.search.memetic.tactics import Tactic, choose_tactic, record_outcome
+from kilnsolver.firing.search.breeding import Breeding, choose_breeding, record_outcome
+from kilnsolver.firing.search.population import Population
 from kilnsolver.plant.calendar import next_firings
 from tests.examples import example
 
@@ -51,11 +51,11 @@ def test_a_restart_keeps_only_the_best(population):
 
 
 def test_odds_follow_success_and_no_tactic_dies_out():
-    success, rng = np.full(len(Tactic), 0.25), np.random.default_rng(0)
+    success, rng = np.full(len(Breeding), 0.25), np.random.default_rng(0)
     for _ in range(100):
-        for tactic in Tactic:
-            record_outcome(success, tactic, tactic is Tactic.CROSS)
-    chosen = [choose_tactic(success, True, rng) for _ in range(500)]
-    assert chosen.count(Tactic.CROSS) > 350
-    assert set(chosen) == set(Tactic)
-    assert Tactic.CROSS not in {choose_tactic(success, False, rng) for _ in range(100)}
+        for breeding in Breeding:
+            record_outcome(success, breeding, breeding is Breeding.CROSS)
+    chosen = [choose_breeding(success, True, rng) for _ in range(500)]
+    assert chosen.count(Breeding.CROSS) > 350
+    assert set(chosen) == set(Breeding)
+    assert Breeding.CROSS not in {choose_breeding(success, False, rng) for _ in range(100)}

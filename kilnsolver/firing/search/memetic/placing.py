@@ -23,7 +23,7 @@ EVICTIONS_TRIED = 12
 
 
 @inline
-def empty_seat(problem: Problem, work: Workspace, piece: int, strict: bool) -> int:
+def empty_slot(problem: Problem, work: Workspace, piece: int, strict: bool) -> int:
     """An empty slot for the piece, in the cheapest and then smallest room; or NOWHERE.
 
     The kiln's volume and the pool's weight always hold. The car's own limit holds if `strict`.
@@ -67,13 +67,13 @@ def out_of_reach(problem: Problem, work: Workspace, want: int) -> int:
 
 @inline
 def load_missing(problem: Problem, work: Workspace, want: int, strict: bool, dice: Dice) -> bool:
-    """Load, through the journal, the want's pieces that the deliveries lack. False if one finds no seat."""
+    """Load, through the journal, the want's pieces that the deliveries lack. False if one finds no slot."""
     for node in range(problem.wants[want].first_node, problem.wants[want].end_node):
         piece = problem.nodes[node]
         while piece < len(problem.pieces) and work.tally[piece].loaded < work.lack[piece]:
-            slot = empty_seat(problem, work, piece, strict)
+            slot = empty_slot(problem, work, piece, strict)
             if slot == NOWHERE and not strict:
-                slot = _seat_of_a_filler(work, piece, dice)
+                slot = _slot_of_a_filler(work, piece, dice)
             if slot == NOWHERE:
                 return False
             try_put(problem, work, slot, piece)
@@ -131,7 +131,7 @@ def _on_lightest_car(work: Workspace, room: int, grams: int) -> int:
 
 
 @inline
-def _seat_of_a_filler(work: Workspace, piece: int, dice: Dice) -> int:
+def _slot_of_a_filler(work: Workspace, piece: int, dice: Dice) -> int:
     """Of a few random slots whose piece no delivery needs, the one that is cheapest to take; or NOWHERE."""
     best, best_loss = NOWHERE, inf
     for _ in range(EVICTIONS_TRIED):

@@ -10,13 +10,13 @@ from kilnsolver.evolution.jit import inline, kernel
 from kilnsolver.evolution.random_numbers import Dice, below
 from kilnsolver.firing.problem.arrays import EMPTY, Problem
 from kilnsolver.firing.search.memetic.moves import swap
-from kilnsolver.firing.search.memetic.seating import release
+from kilnsolver.firing.search.memetic.placing import release
 from kilnsolver.firing.search.memetic.workspace import NOWHERE, Workspace, fits, is_spare, put, stay_gain
 
 MAX_PAIRS = 10
 
 
-class Scales(NamedTuple):
+class SwapSpace(NamedTuple):
     """Scratch space for `level`."""
 
     ranking: Ints
@@ -27,8 +27,8 @@ class Scales(NamedTuple):
     """For each subset, what it costs, in grams, to disturb an earlier plan."""
 
 
-def new_scales(problem: Problem) -> Scales:
-    return Scales(
+def new_swap_space(problem: Problem) -> SwapSpace:
+    return SwapSpace(
         ranking=np.zeros(len(problem.cars), np.int64),
         pairs=np.zeros((MAX_PAIRS, 2), np.int64),
         shifted=np.zeros(2**MAX_PAIRS, np.int64),
@@ -37,23 +37,29 @@ def new_scales(problem: Problem) -> Scales:
 
 
 @kernel
-def level(problem: Problem, work: Workspace, scales: Scales, patience: int, dice: Dice) -> None:
+def level(problem: Problem, work: Workspace, space: SwapSpace, patience: int, dice: Dice) -> None:
     """Rebalance overweight cars with others, until none is left or `patience` tries in a row gain nothing."""
     idle_tries, cars = 0, len(work.cars)
     while work.totals[0].overweight and idle_tries < patience:
-        heavy = _heavy_cars_first(work, scales.ranking)
-        for source in scales.ranking[:heavy]:
-            target, before = scales.ranking[heavy + below(dice, cars - heavy)], work.totals[0].overweight
+        heavy = _heavy_cars_first(work, space.ranking)
+        for source in space.ranking[:heavy]:
+            target, before = space.ranking[heavy + below(dice, cars - heavy)], work.totals[0].overweight
             # Disturbing an earlier plan starts dear and gets cheaper, so the smallest repairs come first.
             fussiness = max(0.0, 0.45 - idle_tries / patience) * -work.cars[source].spare
             if work.cars[source].spare < 0:
-                _rebalance(problem, work, scales, source, target, fussiness, dice)
+                _rebalance(problem, work, space, source, target, fussiness, dice)
             idle_tries = 0 if work.totals[0].overweight < before else idle_tries + 1
 
 
 @inline
 def _rebalance(
-    problem: Problem, work: Workspace, scales: Scales, source: int, target: int, fussiness: float, dice: Dice
+    problem: Problem,
+    work: Workspace,
+    space: SwapSpace,
+    source: int,
+    target: int,
+    fussiness: float,
+    dice: Dice,
 ) -> None:
     """Pair up some slots of two cars, and swap the subset of pairs that leaves the least overweight.
 
@@ -72,17 +78,17 @@ def _rebalance(
             and fits(work, second, work.slots[a].room)
         )
         for pair in range(pairs):
-            usable &= scales.pairs[pair, 0] != a and scales.pairs[pair, 1] != b
+            usable &= space.pairs[pair, 0] != a and space.pairs[pair, 1] != b
         if not usable:
             continue
-        scales.pairs[pairs, 0], scales.pairs[pairs, 1] = a, b
+        space.pairs[pairs, 0], space.pairs[pairs, 1] = a, b
         grams = work.tally[first].grams - work.tally[second].grams
         lost = -stay_gain(problem, work, a, second) - stay_gain(problem, work, b, first)
         fuss = lost / problem.stay_bonus * (fussiness + 0.01) if lost else 0.0
         subsets = 1 << pairs
         for subset in range(subsets):
-            shifted = scales.shifted[subsets + subset] = scales.shifted[subset] + grams
-            disturbed = scales.disturbed[subsets + subset] = scales.disturbed[subset] + fuss
+            shifted = space.shifted[subsets + subset] = space.shifted[subset] + grams
+            disturbed = space.disturbed[subsets + subset] = space.disturbed[subset] + fuss
             cost = max(0, -here - shifted) + max(0, shifted - there) + disturbed
             if cost <= least:
                 best, least = subsets + subset, cost
@@ -91,7 +97,7 @@ def _rebalance(
             break
     for pair in range(pairs):
         if best >> pair & 1:
-            swap(problem, work, scales.pairs[pair, 0], scales.pairs[pair, 1])
+            swap(problem, work, space.pairs[pair, 0], space.pairs[pair, 1])
 
 
 @kernel
