@@ -1,14 +1,12 @@
 """The daily loop as the front ends see it: today's work, recording what happened, and planning anew."""
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import contextmanager, suppress
+from collections.abc import Callable, Mapping, Sequence
 from datetime import date, datetime
 from hashlib import sha256
 from typing import Any
 
 from config.settings import BooksMode, Language
-from kilnsolver.errors import InputError, KilnError
-from kilnsolver.options import Options
+from kilnsolver.errors import InputError
 from kilnsolver.plan.booking.results import Result
 from kilnsolver.plan.chain import firing_of
 from kilnsolver.plan.model import Delivery, Plan
@@ -19,12 +17,12 @@ from tasks.books.accounts import OPEN_DAYS, Accounts
 from tasks.books.approvals import describe, name_of, same_load
 from tasks.books.entries import Counted, Entry, end_of
 from tasks.books.history import Tables
-from tasks.books.reconciling import take_in
 from tasks.client import Client, new_job_id
 from tasks.clock import plant_time
 from tasks.night import today as work
 from tasks.night.alarms import alarms_of
 from tasks.night.current import Current, current_of
+from tasks.night.opening import adopt_plant_of, as_last_read, reading, with_todays_files, writing
 from tasks.night.request import Wishes, nightly_options
 from tasks.night.today import Load, Planning, Today
 from tasks.store.job import Job
@@ -40,12 +38,12 @@ class Books:
     """
 
     def __init__(self, client: Client) -> None:
-        self._client, self._settings, self._history = client, client.settings, client.approvals.history
+        self._client, self._settings = client, client.settings
 
     @property
     def mode(self) -> BooksMode:
         """Who keeps the counts. A change of the setting takes effect when the plant is next read."""
-        with self._reading() as tables:
+        with reading(self._client) as tables:
             basis = tables.basis()
         return basis.mode if basis else self._settings.books
 
@@ -53,8 +51,14 @@ class Books:
         now, (current, planning) = self._now(), self._planning()
         schedule, run = planning.schedule if planning else None, current.run if current else None
         last_entry = run.last_entry if run else 0
-        with self._reading() as tables:
-            accounts, runs = self._accounts(tables), tables.runs()
+        with reading(self._client) as tables:
+            accounts = as_last_read(self._client, tables)
+        # Reading the files takes time, so that is done only if they may have caught up with the books.
+        if accounts is None or _files_behind(accounts):
+            with with_todays_files(self._client, keep=False) as (_, fresh):
+                accounts = fresh
+        with reading(self._client) as tables:
+            runs = tables.runs()
             since, loads = tables.recorded_after(last_entry), work.next_loads(tables, planning, now)
             over = (
                 [work.load_of(tables, None, one.firing_key) for one in accounts.unbooked] if accounts else []
@@ -68,50 +72,49 @@ class Books:
             to_book=list(filter(None, over)),
             casts=casts,
             from_stock=work.left_to_ship(schedule, since),
-            files_behind=bool(accounts and accounts.basis.mode == "files" and (accounts.entries or over)),
+            files_behind=bool(accounts and _files_behind(accounts)),
             outdated=bool(planning and work.is_outdated(planning, loads, since)),
             alarms=alarms_of(self._client.app, accounts, current, runs, now),
         )
 
     def counting(self, firing: str, start: datetime) -> Load | None:
-        with self._reading() as tables:
+        with reading(self._client) as tables:
             if load := work.load_of(tables, None, (firing, start)):
                 return load
         _, planning = self._planning()
-        with self._reading() as tables:
+        with reading(self._client) as tables:
             return work.load_of(tables, planning, (firing, start))
 
     def plan_of(self, load: Load) -> Plan:
         return load.approval.plan if load.approval else self._client.plan(load.job, load.stem)
 
     def plant(self) -> Plant | None:
-        """The files as they were last read, with all that they lack. None before the first reading."""
-        with self._reading() as tables:
-            accounts = self._accounts(tables)
-        return accounts.plant() if accounts else None
+        """The plant's files with all that they lack. None if they have never been read."""
+        with with_todays_files(self._client, keep=False) as (_, accounts):
+            return accounts.plant() if accounts else None
 
     def current(self) -> tuple[str, Plant, Schedule] | None:
         """The current schedule, with its job and the plant that it is a schedule of."""
-        with self._reading() as tables:
+        with reading(self._client) as tables:
             current = current_of(tables, self._client.archive, self._now())
             plant = tables.plant_of(current.job.id) if current and current.job.schedule else None
         return (current.job.id, plant, self._client.schedule(current.job.id)) if current and plant else None
 
     def entries(self, limit: int = 100) -> list[Entry]:
         """The newest first."""
-        with self._reading() as tables:
+        with reading(self._client) as tables:
             return tables.newest(limit)
 
     def entry(self, entry_id: int) -> Entry:
-        with self._reading() as tables:
+        with reading(self._client) as tables:
             return _entry(tables, entry_id)
 
     def weeks(self) -> list[figures.Week]:
-        with self._reading() as tables:
+        with reading(self._client) as tables:
             return figures.weeks(tables, self._now())
 
     def yields(self) -> list[figures.Yield]:
-        with self._reading() as tables:
+        with reading(self._client) as tables:
             basis = tables.basis()
             return figures.yields(tables, basis.files, self._settings, self._now()) if basis else []
 
@@ -147,7 +150,7 @@ class Books:
     ) -> Entry:
         """Record a firing. `results` has the pieces that were scrapped, left out or added."""
         stem, plan = self._plan(job, stem)
-        self._adopt_plant_of(job)
+        adopt_plant_of(self._client, job)
 
         def entry(tables: Tables, accounts: Accounts) -> Entry:
             return self._booking(tables, accounts, job, plan, results, ship).model_copy(
@@ -185,7 +188,7 @@ class Books:
         )
 
     def undo(self, entry_id: int, *, by: str) -> Entry:
-        with self._writing() as tables:
+        with writing(self._client) as tables:
             entry = _entry(tables, entry_id)
             if entry.undone_at:
                 return entry
@@ -229,40 +232,27 @@ class Books:
         self, make: Callable[[Tables, Accounts], Entry], by: str, key: str | None, *request: object
     ) -> Entry:
         digest = sha256(ascii(request).encode()).hexdigest()
-        with self._writing() as tables:
+        with with_todays_files(self._client, keep=True) as (tables, accounts):
             if key and (answer := tables.answer_to(key)):
                 if answer[1] != digest:
                     raise InputError(f"this form has been sent before, as entry {answer[0].id}: open it anew")
                 return answer[0]
-            if (accounts := self._accounts(tables)) is None:
+            if accounts is None:
                 raise InputError("the service has not read its plant yet: plan it first")
             entry = make(tables, accounts).model_copy(update={"by": name_of(by)})
             return tables.add(entry, key or None, digest)
 
     def _plan(self, job: str, stem: str) -> tuple[str, Plan]:
         """An approved load outlives its job."""
-        with self._reading() as tables:
+        with reading(self._client) as tables:
             for approval in tables.approvals_from(job):
                 if approval.stem == stem:
                     return stem, approval.plan
         (found,) = self._client.plans_by_stem(job, stem).items()
         return found
 
-    def _adopt_plant_of(self, job: str) -> None:
-        """A service that has never read files of its own keeps books on the plant that was last uploaded."""
-        with self._reading() as tables:
-            if tables.runs():
-                return
-        with suppress(KilnError):
-            options, plant = self._client.options(job), self._client.plant(job)
-            uploaded = plant_time(self._settings, self._client.status(job).submitted)
-            with self._writing() as tables:
-                basis, is_replan = tables.basis(), isinstance(options, Options) and options.previous
-                if basis is None or (basis.read_at < uploaded and not is_replan):
-                    take_in(tables, plant, self._settings.books, self._now())
-
     def _planning(self) -> tuple[Current | None, Planning | None]:
-        with self._reading() as tables:
+        with reading(self._client) as tables:
             current = current_of(tables, self._client.archive, self._now())
         if current is None:
             return None, None
@@ -272,29 +262,12 @@ class Books:
         stems = (plan.stem for plan in status.plans + status.later)
         return current, Planning(job, dict(zip(stems, plans, strict=True)), schedule)
 
-    def _accounts(self, tables: Tables) -> Accounts | None:
-        basis = tables.basis()
-        return Accounts(tables, basis, self._now()) if basis else None
-
-    @contextmanager
-    def _reading(self) -> Iterator[Tables]:
-        if self._client.approvals.are_here():
-            self._client.approvals.collect()
-        with self._history.reading() as tables:
-            yield tables
-
-    @contextmanager
-    def _writing(self) -> Iterator[Tables]:
-        if not self._client.approvals.are_here():
-            raise KilnError(
-                f"the books are in the scheduler's data folder, and {self._settings.data_dir} is not it"
-            )
-        self._client.approvals.collect()
-        with self._history.writing() as tables:
-            yield tables
-
     def _now(self) -> datetime:
         return plant_time(self._settings)
+
+
+def _files_behind(accounts: Accounts) -> bool:
+    return accounts.basis.mode == "files" and bool(accounts.entries or accounts.unbooked)
 
 
 def _entry(tables: Tables, entry_id: int) -> Entry:

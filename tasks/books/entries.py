@@ -16,6 +16,8 @@ from kilnsolver.records import Record
 
 USUAL_HOURS = 24
 """The length of a firing that states none."""
+UNDER_WAY = timedelta(days=7)
+"""A firing that began this long ago may still be in the kiln."""
 
 Kind = Literal["approval", "withdrawal", "booking", "cast", "shipment", "breakage", "stocktake"]
 ApprovalState = Literal["open", "unlisted", "closed"]

@@ -60,15 +60,18 @@ class History:
                     yield Tables(_created(empty))
 
     @contextmanager
-    def writing(self) -> Iterator["Tables"]:
-        """One writer at a time, and all that it writes is on the disk, or none of it."""
+    def writing(self, keep: bool = True) -> Iterator["Tables"]:
+        """One writer at a time, and all that it writes is on the disk, or none of it.
+
+        Without `keep` it is a trial, of which nothing stays.
+        """
         with self._explaining():
             self.path.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
             with closing(self._connect(True)) as db:
                 db.execute("PRAGMA synchronous = EXTRA")
                 db.execute("BEGIN IMMEDIATE")
                 yield Tables(db if self._format(db) else _created(db))
-                db.execute("COMMIT")
+                db.execute("COMMIT" if keep else "ROLLBACK")
 
     def identity(self) -> str | None:
         """None unless a scheduler keeps this history, or once did."""

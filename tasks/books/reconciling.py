@@ -8,7 +8,7 @@ from config.settings import BooksMode
 from kilnsolver.plan.chain import firing_of
 from kilnsolver.plant.model import LineKey, Plant
 from tasks.books.accounts import OPEN_DAYS, Accounts
-from tasks.books.entries import Approval, Balance, Basis, Entry, end_of
+from tasks.books.entries import UNDER_WAY, Approval, Balance, Basis, Entry, end_of
 from tasks.books.evidence import shown_by
 from tasks.books.history import Tables
 from tasks.books.ledger import Ledger
@@ -50,7 +50,7 @@ def take_in(tables: Tables, files: Plant, mode: BooksMode, now: datetime) -> Acc
 def _follow_the_calendar(tables: Tables, files: Plant, old: Basis | None, now: datetime) -> None:
     """A firing whose row has gone was called off, unless it may have gone because the firing is past."""
     booked = tables.booked()
-    for approval in tables.live_approvals(old.read_at - OPEN_DAYS if old else now):
+    for approval in tables.live_approvals(old.read_at - UNDER_WAY if old else now):
         plan = approval.plan
         # Only a clock that ran ahead can have closed a firing that has not started and is not booked.
         if approval.state == "closed" and (plan.start <= now or approval.firing_key in booked):

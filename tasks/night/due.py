@@ -50,21 +50,21 @@ def read_when_quiet(path: Path, quiet: float = QUIET_SECONDS, patience: float = 
         raise InputError(f"{path} is an old copy of a file that was saved anew: set KILN_PLANT_FOLDER")
     deadline = monotonic() + patience
     while monotonic() < deadline:
-        before = _fingerprint(path)
+        before = fingerprint(path)
         newest = max((changed for _, changed in before.values()), default=0.0)
         sleep(min(quiet, max(0.0, newest + quiet - datetime.now().timestamp())))
         try:
             reading = read_plant(path)
         except InputError:
-            if _fingerprint(path) == before:
+            if fingerprint(path) == before:
                 raise
         else:
-            if _fingerprint(path) == before:
+            if fingerprint(path) == before:
                 return reading
     raise InputError(f"{path}: the plant's files were still being written after {patience:g} s")
 
 
-def _fingerprint(path: Path) -> dict[Path, tuple[int, float]]:
+def fingerprint(path: Path) -> dict[Path, tuple[int, float]]:
     """Each file's size and time of change. What cannot be seen is for the reader to report."""
     try:
         files = [file for file in (path.iterdir() if path.is_dir() else [path]) if file.is_file()]

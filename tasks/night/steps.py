@@ -1,6 +1,7 @@
 """How a night starts. The scheduler runs this, since it alone has the plant's files."""
 
 import logging
+from collections.abc import Iterator
 from contextlib import suppress
 from datetime import date, datetime, time
 from functools import cache
@@ -13,8 +14,9 @@ from kilnsolver.course.request import documents_of
 from kilnsolver.errors import KilnError
 from kilnsolver.plan.schedule import Schedule
 from tasks.books import figures
-from tasks.books.approvals import Approvals
-from tasks.books.entries import OwnRun
+from tasks.books.accounts import Accounts
+from tasks.books.approvals import Approvals, describe
+from tasks.books.entries import OwnRun, end_of
 from tasks.books.history import History, Tables
 from tasks.books.reconciling import take_in
 from tasks.client import Client
@@ -114,17 +116,14 @@ def read(run: Run) -> Outcome:
         accounts = take_in(tables, reading.plant, settings.books, local)
         plant = figures.with_yields(accounts.plant(), figures.yields(tables, reading.plant, settings, local))
         moment, last_entry = _moment(tables, settings, job.night, local), tables.last_entry()
+        doubts = list(_doubts(tables, accounts, previous))
     request = request_for(plant, accounts.standing, previous, moment, settings, wishes)
     made = max(local, datetime.combine(job.night or date.min, time()))
     with client.approvals.history.writing() as tables:
         record = OwnRun(job=job.id, made=made, open_units=reading.open_units, last_entry=last_entry)
         tables.add_run(record, reading.plant, request.plant)
 
-    warnings = [
-        f"approved firing {one.plan.firing} at {one.plan.start:%Y-%m-%d %H:%M} has not been booked, "
-        "so it is taken as fired and shipped as planned"
-        for one in accounts.unbooked
-    ] + request.warnings
+    warnings = doubts + request.warnings
     for warning in warnings:
         log.warning("job %s: %s", job.id, warning)
 
@@ -136,6 +135,20 @@ def read(run: Run) -> Outcome:
     return Outcome(
         accept, documents=documents_of(request.plant, request.options, request.firings, request.kept)
     )
+
+
+def _doubts(tables: Tables, accounts: Accounts, previous: Schedule | None) -> Iterator[str]:
+    """What is assumed of the firings that nobody has booked."""
+    for one in accounts.unbooked:
+        yield f"approved {describe(one.plan)} has not been booked: it is taken to have gone as planned"
+    for plan in previous.plans if previous and accounts.basis.mode == "service" else ():
+        key = plan.firing, plan.start
+        if (
+            plan.placements
+            and end_of(plan) <= accounts.now
+            and not (key in accounts.booked or tables.approval(key))
+        ):
+            yield f"{describe(plan)} was neither approved nor booked, so its pieces are planned again"
 
 
 def _moment(tables: Tables, settings: Settings, night: date | None, local: datetime) -> Moment:

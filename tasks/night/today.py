@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Sequence
-from datetime import datetime, time, timedelta
+from datetime import datetime, time
 from typing import NamedTuple
 
 from kilnsolver.plan.model import Delivery, Plan
@@ -10,12 +10,9 @@ from kilnsolver.plan.schedule import Schedule
 from kilnsolver.plan.score import as_deliveries
 from kilnsolver.plan.walk import units_per_line
 from tasks.books.approvals import same_load
-from tasks.books.entries import Approval, Entry, FiringKey, end_of
+from tasks.books.entries import UNDER_WAY, Approval, Entry, FiringKey, end_of
 from tasks.books.history import Tables
 from tasks.night.alarms import Alarm
-
-LOOK_BACK = timedelta(days=7)
-"""An approved firing that began this long ago may still be under way."""
 
 
 class Planning(NamedTuple):
@@ -85,7 +82,7 @@ def load_of(tables: Tables, planning: Planning | None, key: FiringKey) -> Load |
 
 def next_loads(tables: Tables, planning: Planning | None, now: datetime) -> list[Load]:
     keys = [(plan.firing, plan.start) for plan in planning.plans.values()] if planning else []
-    keys += [one.firing_key for one in tables.live_approvals(now - LOOK_BACK) if one.state != "unlisted"]
+    keys += [one.firing_key for one in tables.live_approvals(now - UNDER_WAY) if one.state != "unlisted"]
     loads = filter(None, (load_of(tables, planning, key) for key in dict.fromkeys(keys)))
     today = (load for load in loads if load.end > now or load.start.date() == now.date())
     return sorted(today, key=lambda load: load.start)

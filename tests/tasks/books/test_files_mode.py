@@ -1,12 +1,15 @@
 """While the plant's files are the truth, the books allow for what the files do not show yet."""
 
+import os
+
 import pytest
 
 from kilnsolver import InputError
+from kilnsolver.files import write_plant
 from kilnsolver.plan.booking.results import Result
 from kilnsolver.plan.chain import with_counts
 from tasks.books.entries import Counted
-from tests.tasks.books.office import PLANT, WCS, state
+from tests.tasks.books.office import PLANT, WCS, state, with_order
 
 BY_HAND = with_counts(PLANT, {"BOWL": 7, "TANK": 8, "LID": 8}, {"BOWL": 0}, {WCS: 5})
 """The first firing as an ERP books it: one bowl was scrap."""
@@ -83,3 +86,19 @@ def test_a_firing_that_was_called_off_is_not_allowed_for(files):
 def test_a_stocktake_belongs_in_the_files(files):
     with pytest.raises(InputError, match="files hold the counts"):
         files.books.stocktake([Counted(item="BOWL", stock=1)], by="Luis")
+
+
+def test_the_workbook_and_home_follow_files_that_were_saved_since_the_night(files):
+    write_plant(with_order(PLANT, WCS, quantity=9), path := files.site.folder / "plant.json")
+    os.utime(path, (0, 0))
+    files.site.given["plant"] = path
+    files.restart()
+    files.approve()
+    files.wait(24)
+    assert state(files.books.plant()) == (7, 1, 8) and files.books.today().to_book
+    write_plant(BY_HAND, path, overwrite=True)
+    os.utime(path, (1, 1))
+    today = files.books.today()
+    assert not today.to_book and not today.files_behind
+    files.books.breakage({"BOWL": 1}, by="Luis")
+    assert state(files.night(BY_HAND)) == (6, 0, 5)
