@@ -99,7 +99,7 @@ def backup(
     file: Annotated[Path, typer.Argument(metavar="FILE", help="A zip file, or a folder for a dated one.")],
 ) -> None:
     """Save the history, the plans, the jobs and the settings. The service may be running."""
-    from tasks.store.backup import back_up
+    from tasks.backup import back_up
     from workers.service import is_data_folder, maintenance
 
     settings = load_settings()
@@ -114,7 +114,7 @@ def backup(
 
 def restore(file: Annotated[Path, typer.Argument(metavar="FILE", help="A file from `backup`.")]) -> None:
     """Go back to a backup, and keep what it replaces. The service may be running."""
-    from tasks.store import backup as backups
+    from tasks import backup as backups
     from workers.service import maintenance
 
     settings = load_settings()
