@@ -111,7 +111,7 @@ class Settings(BaseSettings):
         if url and not _passes(_is_redis_url, url):
             raise ValueError(
                 "give a URL such as redis://:PASSWORD@HOST:6379/0, rediss://... or unix:///path/to/socket, "
-                "with any of / ? # @ in the password percent-encoded"
+                "with any of / ? # @ % [ ] in the password percent-encoded"
             )
         return url
 

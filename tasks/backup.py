@@ -23,14 +23,15 @@ from zipfile import ZIP_DEFLATED, BadZipFile, ZipFile
 
 from pydantic import AwareDatetime, BaseModel, Field, ValidationError
 
-from config.settings import FILE_NAME
+from config.settings import FILE_NAME as SETTINGS
 from kilnsolver.errors import InputError, KilnError
+from tasks.books.history import FILE_NAME as HISTORY
+from tasks.books.history import History
 from tasks.store.archive import LATEST, Archive
 from tasks.store.job import now
 from tasks.store.jobs import Store
 from tasks.store.snapshot import Key, read_keys, replace_keys
 
-HISTORY = "history.sqlite"
 SETTINGS_ASIDE = "settings.restored.toml"
 REPLACED = "replaced"
 """The folder that keeps what each restore has replaced."""
@@ -84,7 +85,7 @@ def restore(data_dir: Path, redis: Any, store: Store, source: Path) -> tuple[Man
                     old.rename(new)
         if (unpacked / HISTORY).exists() or (data_dir / HISTORY).exists():
             _copy_database(unpacked / HISTORY, data_dir / HISTORY)
-        _restore_settings(unpacked / FILE_NAME, data_dir)
+        _restore_settings(unpacked / SETTINGS, data_dir)
         replace_keys(redis, keys)
     for job in store.open_jobs():
         # It was published while the backup was made. A second search might not match its folder.
@@ -104,7 +105,7 @@ def _write(backup: ZipFile, data_dir: Path, redis: Any, aside: Path) -> Manifest
     link = Archive(data_dir).nights / LATEST
     latest = link.readlink().name if link.is_symlink() else None
     folders = [folder for name in _FOLDERS for folder in (data_dir / name).glob("[!.]*") if folder != link]
-    for top in (*(data_dir / name for name in (FILE_NAME, *_FILES)), *sorted(folders)):
+    for top in (*(data_dir / name for name in (SETTINGS, *_FILES)), *sorted(folders)):
         # A job's folder may expire meanwhile.
         with suppress(FileNotFoundError):
             for path in filter(Path.is_file, (top, *sorted(top.rglob("*")))):
@@ -148,6 +149,8 @@ def _unpack(backup: ZipFile, manifest: Manifest, aside: Path) -> tuple[list[Key]
     nights = Archive(unpacked).nights
     if _is_damaged(unpacked / HISTORY) or (manifest.latest and not (nights / manifest.latest).is_dir()):
         raise damaged
+    # This refuses a history of a later format.
+    History(unpacked).identity()
     if manifest.latest:
         (nights / LATEST).symlink_to(manifest.latest, target_is_directory=True)
     return keys, unpacked
@@ -165,7 +168,7 @@ def _stop_jobs(store: Store) -> None:
 
 def _restore_settings(saved: Path, data_dir: Path) -> None:
     """A restore that is only a trial must not point this folder at the plant's real server or webhook."""
-    present = data_dir / FILE_NAME
+    present = data_dir / SETTINGS
     (data_dir / SETTINGS_ASIDE).unlink(missing_ok=True)
     if not saved.exists() or (present.exists() and present.read_bytes() == saved.read_bytes()):
         return

@@ -11,6 +11,7 @@ import httpx
 import pytest
 import yaml
 
+from config.settings import Settings
 from kilnsolver import InputError
 from kilnui.cli import main
 from tasks.night.due import read_when_quiet
@@ -121,6 +122,11 @@ def test_the_services_work_together(site):
         answer = httpx.get(url, auth=("kiln", PASSWORD), trust_env=False, timeout=30)
         assert answer.status_code == 200 and REDIS_PASSWORD not in answer.text
     assert REDIS_PASSWORD not in site.log and PASSWORD not in site.log
+
+
+def test_every_setting_that_makes_sense_in_a_container_is_passed_on():
+    missing = {name for name in Settings.model_fields if f"KILN_{name.upper()}: " not in COMPOSE}
+    assert missing == {"format", "server_program", "clock_file"}
 
 
 def test_the_containers_are_safe_by_default():
