@@ -16,7 +16,7 @@ from kilnsolver.errors import InputError, KilnError
 from tasks.address import socket_path
 from tasks.client import Client
 from tasks.engine.app import App
-from tasks.night.due import nightly_options
+from tasks.night.request import nightly_options
 from tasks.night.steps import duties_of
 from workers.server.embedded import embedded_server, is_listening
 from workers.supervisor import Part, Supervisor

@@ -17,7 +17,7 @@ from workers.logs import is_quiet, start_logging
 from workers.node import adopt, run_node
 
 
-def run_worker(settings: Settings, algorithms: Sequence[Kernels] = ("memetic",)) -> int:
+def run_worker(settings: Settings, algorithms: Sequence[Kernels] = ("schedule", "memetic")) -> int:
     """`algorithms` are loaded before the fork. A process loads any other when it first meets it."""
     if not all(map(is_compiled, algorithms)):
         print(COMPILING, file=sys.stderr, flush=True)
