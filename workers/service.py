@@ -105,7 +105,7 @@ def answers(settings: Settings, port: int) -> bool:
 
 def check_scheduler(settings: Settings) -> None:
     """Refuse now what would otherwise fail in the night. A broken plant is not refused: it may be mended."""
-    nightly_options(settings)
+    nightly_options(settings, {})
     if settings.plant and not settings.plant.exists():
         raise InputError(f"{settings.plant}: there is no such plant")
     _prepare_folder(settings.data_dir)
