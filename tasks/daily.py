@@ -25,6 +25,7 @@ from tasks.night.current import Current, current_of
 from tasks.night.opening import adopt_plant_of, as_last_read, reading, with_todays_files, writing
 from tasks.night.request import Wishes, nightly_options
 from tasks.night.today import Load, Planning, Today
+from tasks.store.archive import is_nightly
 from tasks.store.job import Job
 
 NO_PLANT = "the service has no plant of its own: start it with `kilnsolver up PLANT`"
@@ -85,6 +86,11 @@ class Books:
         with reading(self._client) as tables:
             return work.load_of(tables, planning, (firing, start))
 
+    def is_own(self, job: str) -> bool:
+        """Whether the job planned the service's own plant, and so is replaced by the next that does."""
+        with reading(self._client) as tables:
+            return is_nightly(job) or any(run.job == job for run in tables.runs())
+
     def plan_of(self, load: Load) -> Plan:
         return load.approval.plan if load.approval else self._client.plan(load.job, load.stem)
 
@@ -119,7 +125,11 @@ class Books:
             return figures.yields(tables, basis.files, self._settings, self._now()) if basis else []
 
     def plan_now(
-        self, by: str = "", language: Language | None = None, options: Mapping[str, Any] | None = None
+        self,
+        by: str = "",
+        language: Language | None = None,
+        options: Mapping[str, Any] | None = None,
+        name: str | None = None,
     ) -> str:
         """Queue a job that reads the service's plant as a night does. Once done, it is the current one."""
         client, wishes = self._client, Wishes(options=dict(options or {}))
@@ -127,9 +137,10 @@ class Books:
         client.ping()
         if client.next_run() is None and self._settings.plant is None:
             raise InputError(NO_PLANT)
+        usual = f"planned at {self._now():%Y-%m-%d %H:%M}" + (f" by {by}" if by.strip() else "")
         job = Job(
             id=new_job_id(self._settings),
-            name=f"planned at {self._now():%Y-%m-%d %H:%M}" + (f" by {name_of(by)}" if name_of(by) else ""),
+            name=name_of(name or usual),
             language=language or self._settings.language,
         )
         job.begin("read")

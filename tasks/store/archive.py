@@ -32,6 +32,10 @@ def nightly_id(night: date) -> str:
     return f"nightly-{night}"
 
 
+def is_nightly(job_id: str) -> bool:
+    return bool(_NIGHTLY.fullmatch(job_id))
+
+
 class Archive:
     def __init__(self, data_dir: Path) -> None:
         self.nights, self.jobs = data_dir / "plans", data_dir / "jobs"
