@@ -1,0 +1,1 @@
+"""Jobs, nights, approvals and bookings while random parts of a real service are killed."""
