@@ -7,7 +7,10 @@ INSTALL := $(BIN)/pip install --quiet --disable-pip-version-check --constraint c
 demo: .venv/.product
 	@$(BIN)/kilnsolver plan examples/factory --out demo
 
+# Both searches are compiled first, side by side, or each test process and its workers would do it again.
 test: .venv/.dev
+	echo schedule memetic | xargs -n 1 -P 2 $(BIN)/python -c \
+		'import sys; from kilnsolver.course.kinds import warm_up; warm_up(sys.argv[1])'
 	$(BIN)/pytest --numprocesses 2 --dist loadfile -ra
 
 lint: .venv/.dev

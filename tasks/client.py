@@ -20,7 +20,7 @@ from kilnsolver.plant.model import Plant
 from tasks.books.approvals import Approvals
 from tasks.clock import plant_time
 from tasks.engine.app import App
-from tasks.status import NO_WORKER, Status, status_of
+from tasks.status import Status, status_of, why_no_worker
 from tasks.store.archive import Archive
 from tasks.store.job import ID_PATTERN, MAX_WARNINGS, Job
 from tasks.store.jobs import UnknownJob
@@ -228,9 +228,10 @@ class Client:
         """Workers seem dead, too, when the server refuses their heartbeats."""
         try:
             self.ping()
+            with self.talking():
+                return why_no_worker(self.app.roster.members())
         except ServerError as refusal:
             return str(refusal)
-        return NO_WORKER
 
     def server(self) -> Identity:
         with self.talking():

@@ -15,6 +15,7 @@ from tasks.store.roster import Member
 from tasks.store.summary import ScheduleSummary, Summary
 
 NO_WORKER = "no worker is alive: start one with `kilnsolver up` or `kilnsolver worker`"
+STILL_COMPILING = "a worker is compiling the search, which takes a few minutes after an install or upgrade"
 NO_SCHEDULER = "no scheduler is alive: start one with `kilnsolver up` or `kilnsolver scheduler`"
 
 
@@ -111,6 +112,10 @@ def _stems(job: Job) -> list[str]:
     ]
 
 
+def why_no_worker(alive: list[Member]) -> str:
+    return STILL_COMPILING if any(member.role == "compiler" for member in alive) else NO_WORKER
+
+
 def _note(job: Job, alive: list[Member]) -> str | None:
     roles = {member.role for member in alive}
     if job.ended:
@@ -118,5 +123,5 @@ def _note(job: Job, alive: list[Member]) -> str | None:
     if job.stage in ("read", "publish"):
         return None if "scheduler" in roles else NO_SCHEDULER
     if "worker" not in roles:
-        return NO_WORKER
+        return why_no_worker(alive)
     return "cancelling: the best result so far is being kept" if job.cancelling else None

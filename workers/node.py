@@ -36,7 +36,7 @@ def run_node(
     on_heartbeat: Callable[[], None] = lambda: None,
 ) -> int:
     """Serve these queues until Ctrl-C or SIGTERM. Returns the exit status."""
-    member = Member(role, concurrency, f"{role}-{os.getpid()}@{socket.gethostname()}")
+    member = Member(role, concurrency, node_name(role))
     refusals = Refusals(app)
 
     # The heartbeat comes from the loop that takes messages, so it stops when the node is stuck.
@@ -84,6 +84,10 @@ def run_node(
         with suppress(RedisError):
             app.roster.check_out(member)
     return int(node.exitcode or 0)
+
+
+def node_name(role: Role) -> str:
+    return f"{role}-{os.getpid()}@{socket.gethostname()}"
 
 
 def adopt(app: App) -> None:

@@ -2,8 +2,12 @@
 
 import gc
 import sys
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
+from threading import Event, Thread
 from typing import Any
+
+from redis import RedisError
 
 import kilnsolver.report.findings.totals  # noqa: F401  The reducer needs it, so it is imported before the fork.
 import tasks.engine.pipeline  # Registers its tasks.
@@ -12,16 +16,41 @@ from config.settings import Settings
 from kilnsolver.course.kinds import is_compiled, warm_up
 from kilnsolver.options import Kernels
 from tasks.engine.app import WORKER_QUEUES, App
+from tasks.store.roster import HEARTBEAT_SECONDS, Member
 from workers import COMPILING
 from workers.logs import is_quiet, start_logging
-from workers.node import adopt, run_node
+from workers.node import adopt, node_name, run_node
 
 
 def run_worker(settings: Settings, algorithms: Sequence[Kernels] = ("schedule", "memetic")) -> int:
     """`algorithms` are loaded before the fork. A process loads any other when it first meets it."""
     if not all(map(is_compiled, algorithms)):
         print(COMPILING, file=sys.stderr, flush=True)
+        with _compiling(settings):
+            for algorithm in algorithms:
+                warm_up(algorithm)
     return run_node(_WorkerApp(settings, algorithms), "worker", WORKER_QUEUES, settings.processes, "prefork")
+
+
+@contextmanager
+def _compiling(settings: Settings) -> Iterator[None]:
+    """Let `status` know, or it would advise to start a worker."""
+    done, member = Event(), Member("compiler", 0, node_name("compiler"))
+
+    def beat() -> None:
+        with App(settings) as app, app.redis:
+            while not done.is_set():
+                with suppress(RedisError):
+                    app.roster.check_in(member)
+                done.wait(HEARTBEAT_SECONDS)
+
+    thread = Thread(target=beat, name="compiling")
+    thread.start()
+    try:
+        yield
+    finally:
+        done.set()
+        thread.join()
 
 
 class _WorkerApp(App):

@@ -32,7 +32,6 @@ def submit(flags: JobFlags) -> None:
     from tasks.client import Client
     from tasks.clock import plant_time
     from tasks.daily import Books
-    from tasks.status import NO_WORKER
 
     settings = load_settings(language=flags.language)
     with Client(settings) as client:
@@ -45,8 +44,8 @@ def submit(flags: JobFlags) -> None:
             request = read_request(own, options)
             alive, reports = client.workers(), not flags.no_reports
             say(client.submit(request.plant, options, request.name, spent=request.seconds, reports=reports))
-    if not alive:
-        tell(f"warning: the job waits, because {NO_WORKER}")
+        if not alive:
+            tell(f"warning: the job waits, because {client.why_no_worker()}")
 
 
 def status(

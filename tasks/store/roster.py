@@ -15,7 +15,8 @@ HEARTBEAT_SECONDS = 1.0
 SILENCE_SECONDS = 5
 DUTIES_LIFE = timedelta(days=30)
 
-Role = Literal["worker", "scheduler"]
+Role = Literal["worker", "scheduler", "compiler"]
+"""A compiler is a worker that is still compiling the search."""
 
 
 class Duties(BaseModel):

@@ -34,7 +34,7 @@ def contents(packages):
     return {path.relative_to(packages): path.read_bytes() for path in paths}
 
 
-def test_example_and_plan_work_from_a_wheel_and_from_a_git_url(tmp_path):
+def test_example_schedule_and_plan_work_from_a_wheel_and_from_a_git_url(tmp_path):
     source, desk = tmp_path / "source", tmp_path / "desk"
     for name in (*PACKAGES, "examples"):
         shutil.copytree(ROOT / name, source / name, ignore=shutil.ignore_patterns("__pycache__"))
@@ -67,8 +67,11 @@ def test_example_and_plan_work_from_a_wheel_and_from_a_git_url(tmp_path):
     run(tmp_path / "git/bin/kilnsolver", "example", "other", **how)
     command = tmp_path / "wheel/bin/kilnsolver"
     run(command, "example", "plant", **how)
-    first = run(command, "plan", "plant", "--generations", 2, **how)
-    second = run(command, "plan", "plant", "--generations", 2, "--local", "--out", "again", **how)
+    first = run(command, "schedule", "plant", "--generations", 2, "--out", "first", **how)
+    second = run(command, "schedule", "plant", "--generations", 2, "--local", "--out", "again", **how)
     assert "Compiling" in first.stderr and "Compiling" not in second.stderr
     assert (desk / first.stdout.splitlines()[-1].removeprefix("Report: ")).exists()
-    run(command, "check", "plant", *sorted(desk.glob("plans/*.json")), **how)
+    run(command, "check", "plant", "first/schedule.json", **how)
+    # The paper's algorithm compiles in seconds.
+    run(command, "plan", ROOT / "examples/tiny", "--generations", 2, "--algorithm", "paper-genetic", **how)
+    run(command, "check", ROOT / "examples/tiny", *sorted(desk.glob("plans/*.json")), **how)

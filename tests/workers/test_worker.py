@@ -1,10 +1,11 @@
-"""Workers whose processes are spawned, as on macOS, and workers whose processes cannot start at all."""
+"""How workers start: spawned as on macOS, slowly while they compile, or not at all."""
 
 import json
 import os
 
+from kilnsolver import load_plant
 from tests.examples import EXAMPLES
-from tests.harness import wait_until
+from tests.harness import repeatable, wait_until
 
 # billiard's default on macOS. A spawned process that had chosen a method already would refuse its parent's.
 SPAWN = """
@@ -37,3 +38,12 @@ def test_a_worker_whose_processes_do_not_start_never_counts_as_alive_and_stops(s
     wait_until(lambda: counts.add(site.client.workers()) or worker.poll() is not None)
     assert (worker.returncode, counts) == (1, {0})
     assert "its processes do not start" in site.log
+
+
+def test_a_job_that_waits_for_the_first_compilation_says_so(site):
+    site.embedded_server()
+    job = site.client.submit(load_plant(EXAMPLES / "tiny"), repeatable())
+    assert "no worker is alive" in site.client.status(job).note
+    site.start("worker", env={"NUMBA_CACHE_DIR": str(site.folder / "empty")})
+    wait_until(lambda: "is compiling the search" in site.client.status(job).note)
+    assert site.client.workers() == 0 and "is compiling" in site.client.why_no_worker()
