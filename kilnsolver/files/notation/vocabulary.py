@@ -1,10 +1,12 @@
-"""The words in vocabulary.toml, ready for look-up."""
+"""The words in the folder `words`, ready for look-up."""
 
 import re
 import tomllib
 import unicodedata
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
+from functools import reduce
+from itertools import zip_longest
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -37,7 +39,7 @@ class Unit(NamedTuple):
 
 @dataclass(frozen=True)
 class Field:
-    """A column that a table may have. vocabulary.toml explains the attributes."""
+    """A column that a table may have. words/README.md explains the attributes."""
 
     name: str
     kind: str
@@ -115,7 +117,18 @@ def _table(name: str, entry: Mapping[str, Any]) -> TableKind:
     )
 
 
-_DATA = tomllib.loads(Path(__file__).with_suffix(".toml").read_text(encoding="utf-8"))
+def _joined(one: Any, other: Any) -> Any:
+    """The entries of two files as one: words add to words, rank by rank."""
+    if isinstance(one, dict):
+        return one | {key: _joined(one[key], more) if key in one else more for key, more in other.items()}
+    if isinstance(one, list):
+        return [_joined(*ranks) for ranks in zip_longest(one, other, fillvalue="")]
+    return f"{one},{other}"
+
+
+_FOLDER = Path(__file__).with_name("words")
+_FILES = [*sorted(_FOLDER.glob("*.toml")), *sorted(_FOLDER.glob("languages/*.toml"))]
+_DATA = reduce(_joined, (tomllib.loads(file.read_text(encoding="utf-8")) for file in _FILES))
 
 WORDS = {name: frozenset(_keys(names)) for name, names in _DATA["words"].items()}
 AFFIXES = {kind: _keys(words) for kind, words in _DATA["affixes"].items()}
@@ -127,6 +140,6 @@ UNITS: dict[str, dict[str, Unit]] = {
     for dimension, sizes in _DATA["units"].items()
 }
 CLEAN_UNITS = {name: next(u for u in units.values() if u.size == 1) for name, units in UNITS.items()}
-KINDS = {name: _table(name, entry) for name, entry in _DATA["tables"].items()}
+KINDS = {name: _table(name, _DATA["tables"][name]) for name in [*COLUMNS, *_DATA["tables"]]}
 PLANT_KINDS = {name: kind for name, kind in KINDS.items() if name in COLUMNS}
 """The tables of the clean form. The others add to those, or record what happened."""
