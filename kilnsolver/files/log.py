@@ -1,7 +1,7 @@
 """What the reader has to tell the user."""
 
 from collections import Counter
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from kilnsolver.errors import InputError
 
@@ -13,6 +13,8 @@ class Log:
     warnings: list[str] = field(default_factory=list)
     ignored: list[str] = field(default_factory=list)
     """Files and sheets that hold no table."""
+    unread: list[str] = field(default_factory=list)
+    """Files of a kind that cannot be read, such as PDF."""
     deferred: list[str] = field(default_factory=list)
     """Errors that stop only a schedule."""
     _errors: list[str] = field(default_factory=list)
@@ -23,6 +25,10 @@ class Log:
         self._counts[column] += 1
         if not column or self._counts[column] <= ERRORS_PER_COLUMN:
             (self.deferred if defer else self._errors).append(message)
+
+    def deferring(self) -> "Log":
+        """The same log, for a table whose errors stop only a schedule."""
+        return replace(self, _errors=self.deferred)
 
     def raise_errors(self) -> None:
         more = [

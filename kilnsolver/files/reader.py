@@ -1,46 +1,33 @@
 """The one way from files to a plant: sources, sheets, tables, values, and then the checks between them."""
 
 import gc
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import cache
-from itertools import repeat
+from itertools import compress, repeat
 from pathlib import Path
 from typing import Any
 
 from pydantic import TypeAdapter
 
 from kilnsolver.errors import InputError
+from kilnsolver.files.account import SourceAccount, account_of, glimpse_of
 from kilnsolver.files.cells.codes import item_codes, match_codes
-from kilnsolver.files.cells.conventions import Conventions
-from kilnsolver.files.cells.values import read_values
 from kilnsolver.files.containers.sources import Source, lacking, list_sources, names_every_table
 from kilnsolver.files.log import Log
-from kilnsolver.files.mapping import DateOrder, DecimalMark, Settings, read_settings
-from kilnsolver.files.meaning import exports
+from kilnsolver.files.mapping import DateOrder, DecimalMark, Settings, TableSettings, read_settings
+from kilnsolver.files.meaning.bills import check_bills
+from kilnsolver.files.meaning.steps import interpret
 from kilnsolver.files.notation.vocabulary import KINDS
 from kilnsolver.files.tables.choice import choose_sources
 from kilnsolver.files.tables.columns import table_of
 from kilnsolver.files.tables.legacy import legacy_tables
-from kilnsolver.files.tables.rows import drop_lineless, fill_continuations, keep_data_rows
-from kilnsolver.files.tables.table import Table
+from kilnsolver.files.tables.rows import keep_data_rows
+from kilnsolver.files.tables.table import Tables
 from kilnsolver.plant.model import COLUMNS, TABLES, Plant, Row, only_for_schedules
 from kilnsolver.plant.validation import Columns, faults
 from kilnsolver.plant.warnings import plant_warnings
-
-
-@dataclass(frozen=True)
-class TableAccount:
-    """How one table was read."""
-
-    table: str
-    place: str
-    form: str
-    rows: int
-    columns: dict[str, str]
-    """For each column that was used, where it stood and in what unit."""
-    notes: list[str]
 
 
 @dataclass(frozen=True)
@@ -48,7 +35,7 @@ class Reading:
     plant: Plant
     warnings: list[str]
     """What was left out, and what looks wrong."""
-    tables: list[TableAccount]
+    tables: list[SourceAccount]
     ignored: list[str]
     """The files and sheets that hold no table."""
 
@@ -59,6 +46,19 @@ class Reading:
     @property
     def open_units(self) -> int:
         return sum(line.quantity for line in self.plant.orders)
+
+
+@dataclass(frozen=True)
+class Examination:
+    """How far a reading got, whether or not it gave a plant."""
+
+    reading: Reading | None
+    errors: tuple[str, ...]
+    warnings: list[str]
+    sources: list[SourceAccount]
+    """Those that were not used come last."""
+    set_aside: tuple[str, ...] = ()
+    """The files and sheets that the mapping file says to ignore."""
 
 
 def load_plant(
@@ -75,104 +75,145 @@ def load_plant(
     return read_plant(path, dates=dates, decimal=decimal, encoding=encoding).plant
 
 
-def read_plant(path: str | Path, **dialect: str | None) -> Reading:
-    """As `load_plant`, with the warnings and the account of how each table was read."""
-    path = Path(path)
+def read_plant(path: str | Path, remembered: Path | None = None, **dialect: str | None) -> Reading:
+    """As `load_plant`, with the warnings and the account of how each table was read.
+
+    `remembered` is a further mapping file, with choices that were made for files of the same headers.
+    """
+    return _Reader(Path(path), remembered, dialect).read()
+
+
+def examine_plant(path: str | Path, remembered: Path | None = None) -> Examination:
+    """As `read_plant`, but errors are part of the result, and so is a glimpse of what was not used."""
     try:
-        path.stat()
-    except (OSError, ValueError) as error:
-        raise InputError(f"{path}: {getattr(error, 'strerror', error)}") from None
-    if not path.is_dir() and not path.is_file():
-        raise InputError(f"{path}: is neither a folder nor an ordinary file")
-    settings = read_settings(path if path.is_dir() else path.parent, **dialect)
-    with _collector_paused():
-        return _read(path, settings)
+        reader = _Reader(Path(path), remembered, {})
+    except InputError as error:
+        return Examination(None, error.messages, [], [])
+    reading = None
+    try:
+        reading = reader.read()
+        errors, warnings = reading.plant.schedule_errors, reading.warnings
+    except InputError as error:
+        errors, warnings = error.messages, list(dict.fromkeys(reader.log.warnings))
+    sources = [*reader.accounts(), *reader.glimpses()]
+    return Examination(reading, errors, warnings, sources, reader.settings.ignore_files)
 
 
-def _read(path: Path, settings: Settings) -> Reading:
-    log = Log()
-    sources = list_sources(path, settings, log)
-    tables = None if names_every_table(sources) else legacy_tables(sources, settings, log)
-    if tables is None:
-        tables, unreadable = _tables(sources, settings, log)
-    else:
-        unreadable = set()
-    conventions = Conventions(list(tables.values()))
-    for table in tables.values():
-        read_values(table, conventions)
-        exports.adjust(table)
-    match_codes(tables)
-    if "bom" in tables:
-        exports.check_bills(tables["bom"])
-    columns = _columns(tables, unreadable)
-    _validate(columns, tables, log)
-    if log.deferred:
-        columns = _without_schedule_values(columns)
-    errors = {"schedule_errors": tuple(dict.fromkeys(log.deferred))}
-    plant = Plant.of_checked({name: _rows(name, columns) for name in TABLES} | errors)
-    accounts = [_account(table) for table in tables.values()]
-    return Reading(plant, [*dict.fromkeys(log.warnings), *plant_warnings(plant)], accounts, log.ignored)
-
-
-def _tables(sources: list[Source], settings: Settings, log: Log) -> tuple[dict[str, Table], set[str]]:
-    """The tables with their rows of data, and the names of those that should be there but are not."""
-    chosen = choose_sources(sources, settings, log)
-    unreadable = {*chosen, *lacking(chosen)}
-    tables: dict[str, Table] = {}
-    for name, source in chosen.items():
-        if source is None:
-            continue
-        kind, own = KINDS[name], settings.tables[name]
+class _Reader:
+    def __init__(self, path: Path, remembered: Path | None, dialect: dict[str, str | None]) -> None:
         try:
-            sheet = source.load(own.encoding)
+            path.stat()
+        except (OSError, ValueError) as error:
+            raise InputError(f"{path}: {getattr(error, 'strerror', error)}") from None
+        if not path.is_dir() and not path.is_file():
+            raise InputError(f"{path}: is neither a folder nor an ordinary file")
+        self.settings: Settings = read_settings(path if path.is_dir() else path.parent, remembered, **dialect)
+        self.log = Log()
+        self._path = path
+        self._sources: list[Source] = []
+        self._chosen: dict[Source, str] = {}
+        self._tables = Tables()
+        self._unreadable: set[str] = set()
+        """The tables that should be there, but are not, or not whole."""
+
+    def read(self) -> Reading:
+        log = self.log
+        with _collector_paused():
+            self._sources = list_sources(self._path, self.settings, log)
+            self._find_tables()
+            interpret(self._tables, self.settings.ignore_items)
+            match_codes(self._tables)
+            for table in self._tables.of("bom"):
+                check_bills(table)
+            columns = self._columns()
+            self._validate(columns)
+            if log.deferred:
+                columns = _without_schedule_values(columns)
+            errors = {"schedule_errors": tuple(dict.fromkeys(log.deferred))}
+            plant = Plant.of_checked({name: _rows(name, columns) for name in TABLES} | errors)
+            warnings = [*dict.fromkeys(log.warnings), *plant_warnings(plant)]
+            return Reading(plant, warnings, self.accounts(), [*log.ignored, *log.unread])
+
+    def accounts(self) -> list[SourceAccount]:
+        homes = {id(sheet): source for source in self._sources for sheet in source.loaded}
+        return [account_of(table, homes[id(table.sheet)]) for table in self._tables if table.columns]
+
+    def glimpses(self) -> list[SourceAccount]:
+        used = {id(table.sheet) for table in self._tables}
+        rest = [source for source in self._sources if used.isdisjoint(map(id, source.loaded))]
+        rest.sort(key=lambda source: source not in self._chosen)
+        return [glimpse_of(source, self._chosen.get(source), self.settings.encoding) for source in rest]
+
+    def _find_tables(self) -> None:
+        sources, settings = self._sources, self.settings
+        if not names_every_table(sources) and (legacy := legacy_tables(sources, settings, self.log)):
+            self._tables = Tables(legacy.values())
+            return
+        chosen = choose_sources(sources, settings, self.log)
+        self._unreadable = {*lacking(chosen), *(name for name, parts in chosen.items() if not parts)}
+        for name, parts in chosen.items():
+            for source, own in parts:
+                self._chosen[source] = name
+                self._add(name, source, own, is_needed=name in lacking(chosen.keys() - {name}))
+
+    def _add(self, name: str, source: Source, settings: TableSettings, is_needed: bool) -> None:
+        log = self.log.deferring() if only_for_schedules(name) else self.log
+        try:
+            sheet = source.load(settings.encoding)
+            log.warnings += sheet.warnings
+            if not any(cell != "" for row in sheet.rows for cell in row):
+                # An empty file is what a failed export leaves; an empty sheet is a table that is not used.
+                if is_needed or source.sheet is None:
+                    raise InputError(f"{sheet.place}: is empty; {name} needs at least its header")
+            elif table := table_of(sheet, KINDS[name], settings, log, item_codes(self._tables).__contains__):
+                keep_data_rows(table)
+                self._tables.parts.append(table)
+            else:
+                self._unreadable.add(name)
         except InputError as error:
             log.error(str(error))
-            continue
-        log.warnings += sheet.warnings
-        if not any(cell != "" for row in sheet.rows for cell in row):
-            # An empty file is what a failed export leaves; an empty sheet is a table that is not used.
-            if name in lacking(chosen.keys() - {name}) or source.sheet is None:
-                log.error(f"{sheet.place}: is empty; {name} needs at least its header")
+            self._unreadable.add(name)
+
+    def _columns(self) -> Columns:
+        """The columns of the clean form, with defaults for the optional ones that the files lack."""
+        return {
+            (name, column): self._tables.column(name, column, field.default)
+            for name in TABLES
+            if name not in self._unreadable
+            for column, field in COLUMNS[name].items()
+            if not field.is_required() or all(column in part.cells for part in self._tables.of(name))
+        }
+
+    def _validate(self, columns: Columns) -> None:
+        for fault in faults(columns):
+            if not (parts := self._tables.of(fault.table)):
+                self.log.error(f"{fault.table}: {fault.message}")
+            elif fault.row is None:
+                parts[0].error(None, fault.column, fault.message)
             else:
-                unreadable.discard(name)
-        elif table := table_of(sheet, kind, own, log, item_codes(tables).__contains__):
-            keep_data_rows(table)
-            continues = fill_continuations(table)
-            exports.number_bills(table, continues)
-            drop_lineless(table, continues)
-            exports.leave_out(table, settings.ignore_items)
-            tables[name] = table
-    return tables, unreadable - tables.keys()
-
-
-def _columns(tables: Mapping[str, Table], unreadable: set[str]) -> Columns:
-    """The columns of the clean form, with defaults for the optional ones that the files lack."""
-    columns: dict[tuple[str, str], list[Any]] = {}
-    for name in [name for name in TABLES if name not in unreadable]:
-        cells, rows = (tables[name].cells, len(tables[name].rows)) if name in tables else ({}, 0)
-        for column, field in COLUMNS[name].items():
-            if column in cells:
-                columns[name, column] = cells[column]
-            elif name not in tables or not field.is_required():
-                columns[name, column] = [field.default] * rows
-    return columns
+                table, index = self._tables.locate(fault.table, fault.row)
+                message = fault.message
+                if fault.other_row is not None:
+                    other, first = self._tables.locate(fault.table, fault.other_row)
+                    place = other.numbers([first]) if other is table else other.place(first)
+                    message += f"; the first is in {place}"
+                table.error(index, fault.column, message)
+        self.log.raise_errors()
 
 
 def _without_schedule_values(columns: Columns) -> Columns:
+    """Defaults stand in for yields, casting and arrivals. Closed days count as far as they could be read."""
     kept = {key: cells for key, cells in columns.items() if not only_for_schedules(*key)}
     rows = {"pieces": len(columns["pieces", "piece"]), "arrivals": 0}
     defaults = {(t, name): [field.default] * n for t, n in rows.items() for name, field in COLUMNS[t].items()}
-    return defaults | kept
-
-
-def _validate(columns: Columns, tables: Mapping[str, Table], log: Log) -> None:
-    for fault in faults(columns):
-        if table := tables.get(fault.table):
-            first = "" if fault.other_row is None else f"; the first is in row {table.rows[fault.other_row]}"
-            table.error(fault.row, fault.column, fault.message + first)
-        else:
-            log.error(f"{fault.table}: {fault.message}")
-    log.raise_errors()
+    days, kilns = (columns.get(("closed", name), []) for name in ("date", "kiln"))
+    known = {None, *columns["kilns", "kiln"]}
+    whole = [day is not None and kiln in known for day, kiln in zip(days, kilns, strict=False)]
+    closed = {
+        ("closed", "date"): list(compress(days, whole)),
+        ("closed", "kiln"): list(compress(kilns, whole)),
+    }
+    return defaults | kept | closed
 
 
 def _rows(table: str, columns: Columns) -> tuple[Row, ...]:
@@ -185,16 +226,6 @@ def _rows(table: str, columns: Columns) -> tuple[Row, ...]:
 def _row_maker(table: str) -> TypeAdapter[tuple[Row, ...]]:
     rows: Any = Plant.model_fields[table].annotation
     return TypeAdapter(rows)
-
-
-def _account(table: Table) -> TableAccount:
-    columns = {
-        name: table.label(column) + (f" in {column.unit.name}" if column.unit else "")
-        for name, column in table.columns.items()
-    }
-    return TableAccount(
-        table.kind.name, table.sheet.place, table.sheet.form, len(table.rows), columns, table.notes
-    )
 
 
 @contextmanager

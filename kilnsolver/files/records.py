@@ -12,8 +12,8 @@ from kilnsolver.files.containers.sources import sources_in
 from kilnsolver.files.log import Log
 from kilnsolver.files.mapping import read_settings
 from kilnsolver.files.notation.vocabulary import KINDS
-from kilnsolver.files.tables.choice import best_sheets
 from kilnsolver.files.tables.columns import table_of
+from kilnsolver.files.tables.recognition import Recogniser
 from kilnsolver.files.tables.rows import keep_data_rows
 from kilnsolver.files.tables.table import Table
 from kilnsolver.plant.model import Plant
@@ -69,7 +69,7 @@ def _read(path: Path, name: str, items: Iterable[str]) -> Table:
     """The table with its values. Errors in them stay in its log, so that they all come at once."""
     kind, log, codes = KINDS[name], Log(), Codes(items)
     settings = read_settings(path.parent)
-    sheets = best_sheets(list(sources_in(path, settings)), kind, settings)
+    sheets = Recogniser(settings).best_sheets(list(sources_in(path, settings)), kind)
     if len(sheets) != 1:
         found = f"could be in any of {some(sheets)}; call its sheet {name}" if sheets else "is missing"
         raise InputError(f"{path.name}: the table {name} {found}")

@@ -363,7 +363,9 @@ COLUMNS: dict[str, dict[str, FieldInfo]] = {
 
 
 def only_for_schedules(table: str, column: str = "") -> bool:
-    return table == "arrivals" or (table == "pieces" and column in ("yield", "cast_days", "casts_per_day"))
+    return table in ("arrivals", "closed") or (
+        table == "pieces" and column in ("yield", "cast_days", "casts_per_day")
+    )
 
 
 def format_problem(version: object) -> str | None:

@@ -37,9 +37,9 @@ def quoted(value: object) -> str:
     return f'"{text}"' if len(text) <= _LONGEST else f'"{text[:_LONGEST]}..."'
 
 
-def some(names: Collection[object]) -> str:
-    shown = ", ".join(map(str, islice(names, _SHOWN)))
-    return shown if len(names) <= _SHOWN else f"{shown} and {len(names) - _SHOWN:,} more"
+def some(names: Collection[object], most: int = _SHOWN) -> str:
+    shown = ", ".join(map(str, islice(names, most)))
+    return shown if len(names) <= most else f"{shown} and {len(names) - most:,} more"
 
 
 def counted(count: int, noun: str) -> str:

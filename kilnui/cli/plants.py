@@ -1,5 +1,6 @@
 """The commands that work on a plant's files: check, convert and example."""
 
+import shlex
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -10,7 +11,10 @@ from kilnui.cli.terminal import say, say_table, tell
 
 if TYPE_CHECKING:
     from kilnsolver.files import Reading
+    from kilnsolver.files.account import SourceAccount
     from kilnsolver.plant.model import Plant
+
+_ROWS_NAMED = 20
 
 PlantPath = Annotated[
     Path, typer.Argument(metavar="PLANT", help="A folder of tables, a workbook or a JSON file.")
@@ -33,6 +37,7 @@ def check(
     reading = read_plant(plant)
     named_plans = read_all(plans or [])
     if not named_plans:
+        reading.plant.require_schedulable()
         _show_account(reading)
     _show_summary(reading.plant)
     _warn([*reading.warnings, *([] if named_plans else order_warnings(reading.plant))])
@@ -54,11 +59,12 @@ def convert(plant: PlantPath, out: OutPath, force: Force = False) -> None:
 
 
 def example(out: OutPath, force: Force = False) -> None:
-    """Write an example plant to start from. As .xlsx, it has a note on each column."""
+    """Write an example plant to start from. As .xlsx, it has instructions and dropdowns."""
     from kilnsolver.files import example_plant, write_plant
 
     write_plant(example_plant(), out, overwrite=force)
     say(f"Wrote a synthetic example plant to {out}")
+    tell(f"To schedule it: kilnsolver schedule {shlex.quote(str(out))}")
 
 
 def _warn(warnings: list[str]) -> None:
@@ -67,16 +73,32 @@ def _warn(warnings: list[str]) -> None:
 
 
 def _show_account(reading: "Reading") -> None:
-    from kilnsolver.plant.spelling import counted
+    from kilnsolver.plant.spelling import counted, some
 
-    for table in reading.tables:
-        say(f"{table.table}: {counted(table.rows, 'row')} from {table.place} ({table.form})")
-        say_table([(f"  {name}", f"column {source}") for name, source in table.columns.items()])
-        for note in table.notes:
+    for source in reading.tables:
+        units = "" if source.units is None else f", {counted(source.units, 'open unit')}"
+        say(f"{source.table}: {counted(source.rows, 'row')} from {source.place} ({source.form}){units}")
+        say_table([_column_line(source, name) for name in source.columns])
+        if source.unused:
+            say(f"  - ignored: {', '.join(map(source.label, source.unused))}")
+        for status in source.statuses:
+            fate = "left out" if status.reason else "kept" if status.is_known else "unknown, so kept"
+            say(f'  - {status.heading} "{status.value}": {counted(status.rows, "row")}, {fate}')
+        for reason, rows in source.left_out.items():
+            say(f"  - left out, {reason}: {'rows' if rows[1:] else 'row'} {some(rows, _ROWS_NAMED)}")
+        for note in source.notes:
             say(f"  - {note}")
     for name in reading.ignored:
         say(f"ignored: {name}")
     say()
+
+
+def _column_line(source: "SourceAccount", name: str) -> tuple[str, str, str]:
+    """Its use, where it stood, and its first cells."""
+    column = source.columns[name]
+    unit = f" in {column.unit.name}" if column.unit else ""
+    cells = (row[column.position] for row in source.first_rows[:3])
+    return f"  {name}", f"column {source.label(column)}{unit}", " | ".join(cell[:20] for cell in cells)
 
 
 def _show_summary(plant: "Plant") -> None:
@@ -85,8 +107,9 @@ def _show_summary(plant: "Plant") -> None:
 
     for kiln in plant.kilns[:20]:
         layout = layout_of(plant, kiln.kiln)
-        cars = f"{counted(len(layout.cars), 'car')}, {counted(layout.compartment_count, 'compartment')}"
-        say(f"Kiln {kiln.kiln}: {cars}, {kiln.max_volume_m3:,g} m3, {layout.max_grams / 1000:,.10g} kg")
+        rooms = {"car": len(layout.cars), "compartment": layout.compartment_count, "deck": layout.deck_count}
+        cars = ", ".join(counted(count, noun) for noun, count in rooms.items() if count)
+        say(f"Kiln {kiln.kiln}: {cars}, {layout.max_mm3 / 10**9:,g} m3, {layout.max_grams / 1000:,.10g} kg")
     if len(plant.kilns) > 20:
         say(f"and {counted(len(plant.kilns) - 20, 'more kiln')}")
     pending, units = sum(p.pending for p in plant.pieces), sum(line.quantity for line in plant.orders)
@@ -94,4 +117,5 @@ def _show_summary(plant: "Plant") -> None:
     say(f"Products and sets: {len(plant.stock) - len(plant.pieces):,}")
     say(f"Orders: {counted(len(plant.lines), 'line')}, {counted(units, 'unit')}")
     firings = [f"{firing.firing} on {firing.start:%Y-%m-%d %H:%M}" for firing in plant.firings]
-    say(f"Firings: {some(firings) or 'none listed, so one for each kiln'}")
+    firings += [f"{shift.kiln} {shift.days} at {shift.time:%H:%M}" for shift in plant.calendar]
+    say(f"Firings: {some(firings) or 'none listed, so each kiln is fired daily'}")

@@ -3,16 +3,19 @@
 import re
 import unicodedata
 from collections import Counter
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from functools import cached_property
+from itertools import chain
 from typing import Any
 
 from kilnsolver.files.containers.sheet import text_of
-from kilnsolver.files.tables.table import Table
+from kilnsolver.files.notation.vocabulary import key_of, words_of
+from kilnsolver.files.tables.table import Table, Tables
 from kilnsolver.plant.spelling import some
 from kilnsolver.plant.validation import ITEMS, REFERENCES
 
 _BRACKETED = re.compile(r"\[([^\]]+)\](?:\s+(.*))?", re.DOTALL)
+_DESCRIBED = re.compile(r"(.+?)(?: \((.*)\)| - (.* .*|[^\d]{4,}))", re.DOTALL)
 _NUMERAL = re.compile(r"0*(\d+?)(?:[.,]0+)?")
 
 
@@ -35,8 +38,9 @@ _LOOSENINGS: tuple[Callable[[str], str], ...] = (
 class Codes:
     """The codes of one kind. A spelling that could be two of them is neither."""
 
-    def __init__(self, codes: Iterable[Any]) -> None:
-        self._cells = codes
+    def __init__(self, codes: Iterable[Any], colours: Iterable[Any] = ()) -> None:
+        """`colours` are those of the first codes."""
+        self._cells, self._colours = codes, colours
 
     def find(self, code: str) -> str | None:
         for spelling in _spellings(code):
@@ -45,7 +49,13 @@ class Codes:
             for loosen, index in zip(_LOOSENINGS, self._loose, strict=True):
                 if loosen(spelling) in index:
                     return index[loosen(spelling)]
-        return None
+        described = _DESCRIBED.fullmatch(code[:500])
+        found = self.find(described[1]) if described and not _DESCRIBED.fullmatch(described[1]) else None
+        return (
+            None
+            if found and described and self._is_other_colour(found, described[2] or described[3])
+            else found
+        )
 
     def __contains__(self, cell: Any) -> bool:
         return self.find(text_of(cell)) is not None
@@ -55,6 +65,21 @@ class Codes:
         cells = table.cells.get(name, [])
         strangers = set(cells) - self.exact - {None, ""}
         _rewrite(table, name, {code: found for code in strangers if (found := self.find(code))})
+
+    def _is_other_colour(self, code: str, description: str) -> bool:
+        """ "BASIN (green)" is not the white BASIN."""
+        named = self._all_colours.intersection(words_of(description))
+        return bool(named) and self._colour_of.get(code, "") not in named and not named & set(words_of(code))
+
+    @cached_property
+    def _colour_of(self) -> dict[str, str]:
+        return {
+            text_of(code): key_of(text_of(c)) for code, c in zip(self._cells, self._colours, strict=False)
+        }
+
+    @cached_property
+    def _all_colours(self) -> set[str]:
+        return set(self._colour_of.values())
 
     @cached_property
     def exact(self) -> set[str]:
@@ -70,41 +95,52 @@ class Codes:
         return indices
 
 
-def item_codes(tables: Mapping[str, Table]) -> Codes:
+def item_codes(tables: Tables) -> Codes:
     """The items that these tables define, also before their cells have become values."""
-    cells = (cell for table, name in ITEMS if table in tables for cell in tables[table].cells.get(name, ()))
-    return Codes(_code_in(cell) if isinstance(cell, str) else cell for cell in cells)
+    return Codes(_Defined(tables), tables.column("pieces", "colour"))
 
 
-def match_codes(tables: Mapping[str, Table]) -> None:
-    def column(table: str, name: str) -> list[Any]:
-        return tables[table].cells.get(name, []) if table in tables else []
+class _Defined:
+    """Goes through the tables only if a code is looked up."""
 
+    def __init__(self, tables: Tables) -> None:
+        self._tables = tables
+
+    def __iter__(self) -> Iterator[Any]:
+        cells = chain.from_iterable(self._tables.column(*home) for home in ITEMS)
+        return (_code_in(cell) if isinstance(cell, str) and cell[:1] == "[" else cell for cell in cells)
+
+
+def match_codes(tables: Tables) -> None:
+    column = tables.column
     for table, name in ITEMS[:2]:
-        _split_names(tables.get(table), name)
-    if "bom" in tables:
-        _define_parents(tables["bom"], Codes(column("assemblies", "item")), Codes(column("pieces", "piece")))
-    if "compartments" in tables:
-        _unify_car_types(tables["compartments"])
+        for part in tables.of(table):
+            _split_names(part, name)
+    for part in tables.of("bom"):
+        _define_parents(part, Codes(column("assemblies", "item")), Codes(column("pieces", "piece")))
+    for part in tables.of("compartments"):
+        _unify_car_types(part)
     codes: dict[str, Codes] = {}
     for (table, name), (what, homes) in REFERENCES.items():
-        if table in tables:
+        for part in tables.of(table):
             if what not in codes:
-                codes[what] = Codes([cell for home in homes for cell in column(*home)])
-            codes[what].respell(tables[table], name)
+                painted = column("pieces", "colour") if homes[0][0] == "pieces" else ()
+                codes[what] = Codes([cell for home in homes for cell in column(*home)], painted)
+            codes[what].respell(part, name)
     colours = [("pieces", "colour"), ("colour_conflicts", "colour_a"), ("colour_conflicts", "colour_b")]
     usual = _usual_spellings(
         [*column(*colours[0]), *(cell for home in colours[1:] for cell in dict.fromkeys(column(*home)))],
         key=lambda colour: _without_accents(_as_number(_folded(colour))),
     )
     for table, name in colours:
-        if table in tables:
-            _rewrite(tables[table], name, usual)
+        for part in tables.of(table):
+            _rewrite(part, name, usual)
 
 
 def _spellings(code: str) -> list[str]:
-    """The cell itself, then the code in Odoo's "[CODE] Name" and in ERPNext's "CODE: Name"."""
-    return list(dict.fromkeys([code, _code_in(code), code.partition(": ")[0]]))
+    """The cell, Odoo's "[CODE] Name", ERPNext's "CODE: Name", and QuickBooks' or NetSuite's "Parent:CODE"."""
+    named = code if " : " in code else code.partition(": ")[0]
+    return list(dict.fromkeys([code, _code_in(code), named, code.rpartition(":")[2].strip() or code]))
 
 
 def _code_in(text: str) -> str:
@@ -116,10 +152,10 @@ def _without_accents(text: str) -> str:
     return "".join(c for c in unicodedata.normalize("NFD", text) if not unicodedata.combining(c))
 
 
-def _split_names(table: Table | None, name: str) -> None:
+def _split_names(table: Table, name: str) -> None:
     """Where a table has no names, and every code is written "[CODE] Name"."""
-    cells = table.cells.get(name, []) if table and "name" not in table.cells else []
-    if table and cells and all(cell and (parts := _BRACKETED.fullmatch(cell)) and parts[2] for cell in cells):
+    cells = table.cells.get(name, []) if "name" not in table.cells else []
+    if cells and all(cell and (parts := _BRACKETED.fullmatch(cell)) and parts[2] for cell in cells):
         table.cells["name"] = [cell.partition("]")[2].strip() for cell in cells]
         _rewrite(table, name, {cell: _code_in(cell) for cell in cells})
 

@@ -6,6 +6,7 @@ from typing import Any
 
 from kilnsolver.files.notation import dates, numbers
 from kilnsolver.files.notation.vocabulary import UNITS
+from kilnsolver.files.tables.headings import Column
 from kilnsolver.files.tables.table import Table
 
 _PRICE = re.compile(r"-?[\d.,]*\d[.,]\d\d")
@@ -27,6 +28,8 @@ class Conventions:
     def decimal_mark(self, table: Table, name: str, possible: Callable[[str], bool]) -> str | None:
         """`possible` says whether a mark gives values that the column may hold."""
         column = set(table.body[table.columns[name].position]) if table.body else set()
+        if name in table.origins or ("size" in table.kind.fields and table.body):
+            column |= set(table.cells[name])
         texts = [cell.strip() for cell in column if isinstance(cell, str) and cell.strip()]
 
         def evidence() -> Iterator[set[str]]:
@@ -46,8 +49,11 @@ class Conventions:
         return _first_verdict(evidence())
 
     def date_order(self, table: Table, name: str) -> str | None:
-        column = table.columns[name]
-        cells = set(table.body[column.position]) if table.body else set()
+        column = table.columns.get(name) or Column(0, "")
+        cells = {
+            *table.cells[name],
+            *(table.body[column.position] if table.body and name in table.columns else ()),
+        }
         texts = [cell.strip() for cell in cells if isinstance(cell, str)]
 
         def evidence() -> Iterator[set[str]]:
@@ -76,7 +82,7 @@ def _witnesses(table: Table, kinds: Container[str], is_plain: Callable[[str], ob
     """The texts in the columns of these kinds, and those in ignored columns that plainly are of one."""
     used = {column.position: table.kind.fields[name].kind for name, column in table.columns.items()}
     for position, column in enumerate(table.body):
-        if position not in used:
+        if used.get(position, "clue") in ("clue", "amount"):
             yield from filter(is_plain, _texts(column))
         elif used[position] in kinds:
             yield from _texts(column)

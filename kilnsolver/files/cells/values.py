@@ -11,13 +11,11 @@ from typing import Annotated, Any
 from pydantic import TypeAdapter, ValidationError
 
 from kilnsolver.files.cells.conventions import Conventions, proven
-from kilnsolver.files.containers.sheet import text_of
-from kilnsolver.files.containers.survey import UNSAVED_FORMULA
+from kilnsolver.files.containers.sheet import UNSAVED_FORMULA, text_of
 from kilnsolver.files.mapping import advice
 from kilnsolver.files.notation import dates, numbers
 from kilnsolver.files.notation.vocabulary import (
     CLEAN_UNITS,
-    PRIORITIES,
     UNITS,
     WEEKDAYS,
     WORDS,
@@ -31,6 +29,7 @@ from kilnsolver.plant.spelling import quoted, some
 from kilnsolver.plant.weekdays import weekdays_of
 
 _EXCEL_ERROR = re.compile(r"#(N/[AD]|[¡¿]?[A-Z/0]{3,10}[!?]|#{3,})")
+_LEAST_PERCENT = 20
 _DASHES = ("-", "--", "\N{EN DASH}", "\N{EM DASH}")
 _DECIMALS = {"weight": 3, "volume": 9, "hours": 6, "share": 9}
 """Kept after a change of unit: whole grams and cubic millimetres."""
@@ -46,7 +45,7 @@ Parser = Callable[[Any], Any]
 def read_values(table: Table, conventions: Conventions) -> None:
     for name, cells in table.cells.items():
         field = table.kind.fields[name]
-        if field.kind in ("status", "unit") or name == "start_time":
+        if field.stays_as_written or name == "start_time":
             continue
         if field.kind in ("code", "text") and _are_plain_texts(table, field, cells):
             continue
@@ -105,7 +104,9 @@ def _parse_all(
     for index, rule in _out_of_range(table.kind.name, field, list(values.values())).items():
         key = keys[index]
         value, unit = values.pop(key), CLEAN_UNITS.get(field.kind)
-        changed = unit and field.kind != "count" and text_of(value) != text_of(_cell(key))
+        changed = unit and field.kind not in ("count", "share") and text_of(value) != text_of(_cell(key))
+        if field.kind == "share":
+            rule = "must be between 1% and 100%, written as 0.85 or 85%"
         problems[key] = (
             f"{quoted(_cell(key))}{f' is {value:g} {unit.name}, but' if unit and changed else ''} {rule}"
         )
@@ -137,6 +138,8 @@ def _out_of_range(table: str, field: Field, values: list[Any]) -> dict[int, str]
     """The rule that each value breaks, by index. The plant's model is the one place that has the rules."""
     if field.kind == "text":
         return {} if set(map(type, values)) <= {str} else dict.fromkeys(range(len(values)), "")
+    if field.signed:
+        values = list(map(abs, values))
     try:
         _validator(table, field.name, field.kind).validate_python(values)
     except ValidationError as error:
@@ -191,6 +194,9 @@ class _NumberParser:
         self._table, self._field = table, field
         self._numbers = {key: numbers.readings(_cell(key)) for key in distinct}
         self._unit = table.columns[field.name].unit or CLEAN_UNITS.get(field.kind) or Unit("", 1)
+        if field.kind == "share" and self._unit.size == 1 and self._are_percentages():
+            self._unit = UNITS["share"]["percent"]
+            table.notes.append(f"{field.name}: read as percentages")
         self._ambiguous = [key for key, number in self._numbers.items() if number.is_ambiguous]
         self._rounded = False
         self._mark = conventions.decimal_mark(table, field.name, self._possible) if self._ambiguous else None
@@ -213,14 +219,20 @@ class _NumberParser:
         setting = advice(self._table.kind.name, 'decimal = "," or decimal = "."')
         raise UnreadableError(f"is ambiguous: it can be {either}; to name the decimal mark, {setting}")
 
+    def _are_percentages(self) -> bool:
+        """A column of 85 and 92. Beside 0.85, a 1.2 is a mistake, and not 1.2%."""
+        values = [min(n.values.values()) for n in self._numbers.values() if n.values and not n.unit]
+        return bool(values) and min(values) >= _LEAST_PERCENT
+
     def _in_words(self, cell: Any) -> float:
         kind = self._field.kind
         if kind == "count" and cell in _DASHES:
             return 0
         if kind == "hours" and (hours := numbers.clock_hours(cell)) is not None:
             return hours
-        if kind == "priority" and key_of(text_of(cell)) in PRIORITIES:
-            return PRIORITIES[key_of(text_of(cell))]
+        if kind == "priority":
+            remedy = advice("orders.priorities", 'a line for each value, such as "A" = 3,')
+            raise UnreadableError(f"is not a priority; write 1, 2 or 3, or {remedy}")
         raise UnreadableError("is not a number")
 
     def _scaled(self, key: Any, mark: str) -> float:
@@ -232,6 +244,8 @@ class _NumberParser:
                     f"is not a number: {quoted(number.unit)} is no unit for {self._field.name}"
                 )
             unit = units[key_of(number.unit)]
+        elif isinstance(key, tuple) and isinstance(key[1], Unit):
+            unit = key[1]
         elif isinstance(key, tuple) and key[1] != "":
             if key_of(text_of(key[1])) not in units and self._field.kind != "count":
                 raise UnreadableError(f"is in {quoted(key[1])}, which is no unit for {self._field.name}")

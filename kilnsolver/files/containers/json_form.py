@@ -5,8 +5,8 @@ from itertools import chain
 from typing import Any
 
 from kilnsolver.errors import InputError
+from kilnsolver.files.containers.encodings import decode
 from kilnsolver.files.containers.sheet import Sheet, check_size
-from kilnsolver.files.containers.text import decode
 from kilnsolver.files.limits import MAX_CELLS
 from kilnsolver.plant.limits import MAX_ROWS
 from kilnsolver.plant.model import FORMAT, format_problem

@@ -1,13 +1,14 @@
 """The files and sheets of a plant that may hold a table."""
 
 import re
-from collections.abc import Callable, Collection, Iterator
+from collections.abc import Callable, Collection, Iterator, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import partial
 from pathlib import Path
 
 from kilnsolver.errors import InputError
+from kilnsolver.files.containers.encodings import marked_encoding
 from kilnsolver.files.containers.json_form import json_sheet, read_json
 from kilnsolver.files.containers.sheet import Sheet
 from kilnsolver.files.containers.text import read_bytes, read_text
@@ -20,6 +21,15 @@ from kilnsolver.plant.spelling import some
 TEXT_SUFFIXES = (".csv", ".tsv", ".txt", ".tab", ".dat", "")
 WORKBOOK_SUFFIXES = (".xlsx", ".xlsm", ".xls", ".ods")
 
+PAGE_SUFFIXES = (".html", ".htm", ".mhtml", ".mht", ".xml")
+TABLE_SUFFIXES = (*TEXT_SUFFIXES, *WORKBOOK_SUFFIXES, *PAGE_SUFFIXES)
+
+_MARKUP = {
+    "MHTML": re.compile(r"(?i)\s*(?:[\w-]+:.*\n(?:[ \t].*\n)*){0,20}mime-version:"),
+    "XML 2003": re.compile(r"(?s)\s*<(?!.*<html).*<(\w+:)?Workbook\b"),
+    "HTML": re.compile(r"(?is)\s*(?=<).*<(!doctype html|html|table|meta|head|body|style|div)\b"),
+    "XML": re.compile(r"\s*<[?!]"),
+}
 _WORKBOOK_MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 
 
@@ -38,6 +48,10 @@ class Source:
     def title(self) -> str:
         return Path(self.file).stem if self.sheet is None else self.sheet
 
+    @property
+    def loaded(self) -> list[Sheet]:
+        return [outcome for outcome in self._outcomes.values() if isinstance(outcome, Sheet)]
+
     def load(self, encoding: str | None) -> Sheet:
         if encoding not in self._outcomes:
             try:
@@ -54,7 +68,7 @@ class Source:
 
 def list_sources(path: Path, settings: Settings, log: Log) -> list[Source]:
     if not path.is_dir():
-        if path.suffix.lower() not in (*WORKBOOK_SUFFIXES, ".json"):
+        if path.suffix.lower() not in (*WORKBOOK_SUFFIXES, *PAGE_SUFFIXES, ".json"):
             raise InputError(
                 f"{path.name}: a plant is a folder of tables, a workbook (.xlsx, .xls, .ods) or a .json file;"
                 " if this is one of its tables, give its folder"
@@ -64,17 +78,18 @@ def list_sources(path: Path, settings: Settings, log: Log) -> list[Source]:
     sources: list[Source] = []
     for file in files:
         # Plans may be written into the plant's folder, and their workbooks have sheets such as "Firings".
-        is_report = (
-            file.suffix == ".xlsx" and file.with_suffix(".html") in files and not table_named(file.stem)
-        )
-        if file.suffix.lower() in (*TEXT_SUFFIXES, *WORKBOOK_SUFFIXES) and not is_report:
+        twin = {".xlsx": ".html", ".html": ".xlsx"}.get(file.suffix)
+        is_report = twin and file.with_suffix(twin) in files and not table_named(file.stem)
+        if is_report:
+            log.ignored.append(file.name)
+        elif file.suffix.lower() in TABLE_SUFFIXES:
             try:
                 sources += sources_in(file, settings)
             except InputError as error:
                 # It is the plant's problem only if it turns out to be one of the plant's files.
                 sources.append(Source(file.name, None, partial(_fail, error)))
         elif file.suffix.lower() != ".json":
-            log.ignored.append(file.name)
+            log.unread.append(file.name)
     jsons = [file for file in files if file.suffix.lower() == ".json"]
     if jsons and not any(kind and kind.required for kind in map(table_named, (s.title for s in sources))):
         log.ignored += map(str, sources)
@@ -108,7 +123,7 @@ def _kept(sources: list[Source], settings: Settings) -> list[Source]:
     if len(sources) > MAX_SHEETS:
         raise InputError(f"the plant has {len(sources):,} files and sheets; the limit is {MAX_SHEETS}")
     ignored = {name.casefold() for name in settings.ignore_files}
-    return [source for source in sources if (source.sheet or "").casefold() not in ignored]
+    return [s for s in sources if ignored.isdisjoint([(s.sheet or "").casefold(), str(s).casefold()])]
 
 
 def sources_in(file: Path, settings: Settings) -> Iterator[Source]:
@@ -116,12 +131,14 @@ def sources_in(file: Path, settings: Settings) -> Iterator[Source]:
     if file.suffix.lower() == ".json":
         for key, records in read_json(read_bytes(file), name, settings.encoding).items():
             yield Source(name, key, partial(_json_table, records, f"{name}, {key}"), visible=False)
-    elif _is_workbook(file):
+    elif (form := _form(file)) == "workbook":
         from kilnsolver.files.containers.workbook import Workbook
 
         book = Workbook(read_bytes(file), name)
         for sheet, visible in book.visible.items():
             yield Source(name, sheet, partial(lambda sheet, _: book.sheet(sheet), sheet), visible)
+    elif form:
+        yield from _markup(file, form)
     elif file.suffix.lower() in (".xls", *TEXT_SUFFIXES):
         # SAP's ".xls" is text with tabs.
         yield Source(name, None, lambda encoding: read_text(read_bytes(file), name, encoding))
@@ -130,10 +147,34 @@ def sources_in(file: Path, settings: Settings) -> Iterator[Source]:
         raise InputError(f"{name}: is damaged, or is not a workbook")
 
 
-def _is_workbook(file: Path) -> bool:
+def _form(file: Path) -> str | None:
+    """By its first bytes, since exports are called ".xls" whatever they are. None for plain text."""
     with suppress(OSError), file.open("rb") as stream:
-        return stream.read(4) in _WORKBOOK_MARKS
-    return False
+        head = stream.read(4096)
+        if head.startswith(_WORKBOOK_MARKS):
+            return "workbook"
+        text = head.decode(marked_encoding(head) or "latin-1", errors="replace")
+        return next((form for form, start in _MARKUP.items() if start.match(text)), None)
+    return None
+
+
+def _markup(file: Path, form: str) -> Iterator[Source]:
+    from kilnsolver.files.containers.web_page import mhtml_pages, read_html
+    from kilnsolver.files.containers.xml_2003 import read_xml_2003
+
+    name = file.name
+    if form == "HTML":
+        yield Source(name, None, lambda encoding: read_html(read_bytes(file), name, None, encoding))
+    elif form == "MHTML":
+        pages = mhtml_pages(read_bytes(file), name)
+        for title, (page, charset) in pages.items():
+            sheet, place = (title, f"{name}, sheet {title}") if len(pages) > 1 else (None, name)
+            yield Source(name, sheet, partial(read_html, page, place, charset))
+    elif form == "XML 2003":
+        for title, (loaded, visible) in read_xml_2003(read_bytes(file), name).items():
+            yield Source(name, title, partial(lambda sheet, _: sheet, loaded), visible)
+    else:
+        raise InputError(f"{name}: is XML, but not a spreadsheet; export it as .xlsx or .csv")
 
 
 def _json_table(records: object, place: str, _: str | None) -> Sheet:
@@ -162,7 +203,7 @@ def _only_plant(files: list[Path], settings: Settings) -> list[Source]:
     return _kept(plants[0], settings) if plants else []
 
 
-def table_named(title: str) -> TableKind | None:
+def table_named(title: str, kinds: Mapping[str, TableKind] = PLANT_KINDS) -> TableKind | None:
     """Odoo adds its model in brackets, as in "Sales Order (sale.order)"; people number their sheets."""
     key = key_of(re.sub(r"\([a-z_]+(\.[a-z_]+)+\)|^\d{1,2}(?=[-_. ])", "", title))
-    return next((kind for kind in PLANT_KINDS.values() if key in kind.names), None)
+    return next((kind for kind in kinds.values() if key in kind.names), None)

@@ -5,14 +5,14 @@ import zipfile
 import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
-from xml.etree.ElementTree import ParseError
 
+from lxml.etree import XMLSyntaxError
 from python_calamine import CalamineError, CalamineWorkbook, PasswordError, SheetTypeEnum, SheetVisibleEnum
 
 from kilnsolver.errors import InputError
-from kilnsolver.files.containers.sheet import FORMAT_PROPERTY, INSTRUCTIONS, Sheet, check_size
+from kilnsolver.files.containers.sheet import FORMAT_PROPERTY, INSTRUCTIONS, Sheet, check_size, fill_merged
 from kilnsolver.files.containers.survey import (
-    Errors,
+    Findings,
     check_declared_sizes,
     survey_ods,
     survey_xlsx,
@@ -26,7 +26,7 @@ class Workbook:
     def __init__(self, content: bytes, name: str) -> None:
         self._name = name
         self._parts: dict[str, str] = {}
-        self._errors: dict[str, Errors] = {}
+        self._found: dict[str, Findings] = {}
         with self._guard():
             if content.startswith(b"PK"):
                 self._open_archive(content)
@@ -40,24 +40,20 @@ class Workbook:
     def sheet(self, name: str) -> Sheet:
         place = f"{self._name}, sheet {name}"
         with self._guard():
-            errors = self._errors.get(name, {})
+            errors, merged = self._found.get(name, Findings({}, []))
             if name in self._parts:
                 errors = survey_xlsx(self._archive, self._parts[name], place)
             sheet = self._book.get_sheet_by_name(name)
             last_row, last_column = sheet.end or (0, 0)
             check_size(place, last_row + 1, last_column + 1)
             rows: list[list] = sheet.to_python(skip_empty_area=False)
-            merged = sheet.merged_cell_ranges or []
+            merged = merged or sheet.merged_cell_ranges or []
         # Calamine gives an empty cell for #N/A and its like, which would pass for "no stock".
         for (row, column), text in errors.items():
             rows += [[] for _ in range(row + 1 - len(rows))]
             rows[row] += [""] * (column + 1 - len(rows[row]))
             rows[row][column] = text
-        # A cell merged downwards speaks for each of its rows.
-        for (top, column), (bottom, _) in merged:
-            for cells in rows[top + 1 : bottom + 1]:
-                if column < min(len(cells), len(rows[top])):
-                    cells[column] = rows[top][column]
+        fill_merged(rows, merged)
         return Sheet(place, rows, "workbook")
 
     def _open_archive(self, content: bytes) -> None:
@@ -68,7 +64,7 @@ class Workbook:
             )
         if "content.xml" in self._archive.namelist():
             # Calamine loads every sheet of an OpenDocument file as soon as it opens it.
-            self._errors = survey_ods(self._archive, self._name)
+            self._found = survey_ods(self._archive, self._name)
         else:
             self._parts = xlsx_parts(self._archive)
         check_declared_sizes(self._archive, surveyed={"content.xml", *self._parts.values()})
@@ -89,7 +85,7 @@ class Workbook:
         except PasswordError:
             raise InputError(f"{self._name}: is protected by a password; save a copy without one") from None
         except BaseException as error:
-            damage = (CalamineError, zipfile.BadZipFile, zlib.error, ParseError, EOFError, OSError)
+            damage = (CalamineError, zipfile.BadZipFile, zlib.error, XMLSyntaxError, EOFError, OSError)
             surprises = (KeyError, ValueError, OverflowError, RuntimeError)
             # A panic in calamine is a BaseException whose class cannot be imported.
             if not isinstance(error, damage + surprises) and type(error).__name__ != "PanicException":

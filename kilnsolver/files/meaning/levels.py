@@ -4,6 +4,7 @@ import re
 from itertools import pairwise
 from typing import NamedTuple
 
+from kilnsolver.files.containers.sheet import text_of
 from kilnsolver.files.mapping import advice
 from kilnsolver.files.tables.table import Table
 from kilnsolver.plant.spelling import quoted
@@ -21,9 +22,8 @@ class _Step(NamedTuple):
 
 def read_levels(table: Table) -> None:
     """Gives each row its parent. A column of parents stands, unless it only names the top of each tree."""
-    levels = [int(digits[1]) if (digits := _LEVEL.fullmatch(text)) else None for text in table.cells["level"]]
-    tops = table.cells.get("parent")
-    if tops is not None and not _are_tops(tops, levels):
+    levels, tops = _levels(table), table.cells.get("parent")
+    if levels is None:
         return
     path: list[_Step] = []
     parents: list[str | None] = [None] * len(levels)
@@ -50,6 +50,27 @@ def read_levels(table: Table) -> None:
     table.columns.setdefault("parent", table.columns["level"])
     table.notes.append("parent: from the levels")
     table.drop(surplus)
+
+
+def parent_rows(table: Table) -> list[int | None] | None:
+    """The index of each row's parent, before any value is read. None if the bill is not exploded."""
+    if (levels := _levels(table)) is None:
+        return None
+    path: list[tuple[int, int]] = []
+    parents = []
+    for index, level in enumerate(levels):
+        while path and path[-1][0] >= (level or 0):
+            path.pop()
+        parents.append(path[-1][1] if path else None)
+        path.append((level or 0, index))
+    return parents
+
+
+def _levels(table: Table) -> list[int | None] | None:
+    if "level" not in table.cells:
+        return None
+    levels = [int(d[1]) if (d := _LEVEL.fullmatch(text_of(cell))) else None for cell in table.cells["level"]]
+    return levels if "parent" not in table.cells or _are_tops(table.cells["parent"], levels) else None
 
 
 def _are_tops(parents: list[str | None], levels: list[int | None]) -> bool:

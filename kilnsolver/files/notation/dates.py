@@ -59,6 +59,7 @@ def _certain(moment: datetime) -> Moment:
 
 def _text_readings(text: str) -> Moment:
     text = unicodedata.normalize("NFKC", text)
+    text = re.sub(r"(?<=\d)[年月](?=\d+[月日])", "-", text).replace("日", "")
     if _SERIAL.fullmatch(text):
         return readings(float(text.replace(",", "." if text[5:6] == "," else "")))
     clock = _TIME.search(text)

@@ -9,7 +9,8 @@ from typing import Any, NamedTuple
 MARKS = (".", ",")
 
 _NUMBER = re.compile(
-    r"([-+]?) ?([.,]?\d(?:[\d.,' ]*\d)?[.,]?)(?:[eE]([-+]?\d{1,3}))?(-?) ?([A-Za-z\"%].*)?", re.ASCII
+    r"([-+]?) ?([.,]?\d(?:[\d.,' ]*\d)?[.,]?)(?:[eE]([-+]?\d{1,3}))?(-?) ?([A-Za-z\"%\u4e00-\u9fff].*)?",
+    re.ASCII,
 )
 _DIGITS = {
     mark: re.compile(rf"(\d*|[1-9]\d{{0,2}}(?:[{group}' ]\d{{3}})+)(?:[{mark}](\d*))?")
@@ -56,7 +57,8 @@ def _text_readings(text: str) -> Number:
         # Full-width digits become plain ones; "1½" and "10²" must not.
         keep = (c if unicodedata.category(c) == "No" else unicodedata.normalize("NFKC", c) for c in text)
         text = "".join(keep).translate(_SIGNS)
-    parts = _NUMBER.fullmatch(text)
+    # Accountants put what is negative in brackets.
+    parts = _NUMBER.fullmatch(f"-{text[1:-1]}" if text[:1] + text[-1:] == "()" else text)
     if not parts:
         return Number({})
     sign, digits, exponent, minus_behind, unit = parts.groups("")

@@ -1,153 +1,209 @@
 """Which file or sheet holds which table."""
 
-import re
-from contextlib import suppress
-from difflib import get_close_matches
+from collections.abc import Callable
 from pathlib import Path
 
 from kilnsolver.errors import InputError
-from kilnsolver.files.containers.sources import Source, lacking, table_named
+from kilnsolver.files.containers.sources import PAGE_SUFFIXES, Source, lacking, table_named
 from kilnsolver.files.log import Log
-from kilnsolver.files.mapping import MAPPING_FILE, Settings, advice
-from kilnsolver.files.notation.vocabulary import PLANT_KINDS, WORDS, TableKind, words_of
-from kilnsolver.files.tables.headers import holds
+from kilnsolver.files.mapping import MAPPING_FILE, Settings, TableSettings, advice
+from kilnsolver.files.notation.vocabulary import DOUBTFUL, KINDS, PLANT_KINDS, TableKind, key_of
+from kilnsolver.files.tables.joining import join
+from kilnsolver.files.tables.recognition import Recogniser, is_stale, resembles, setting_for
 from kilnsolver.plant.spelling import Speller, quoted, some
 
+COUNTS = ("stock", "pending")
+_YOUNG = ("decks", "calendar", "closed", "arrivals", "booked")
+"""Tables whose names a plant may well use for something else, as in a sheet of closed orders."""
 
-def choose_sources(sources: list[Source], settings: Settings, log: Log) -> dict[str, Source | None]:
-    """The source of each table that the plant has. None where that is in doubt, which is then an error."""
-    chosen: dict[str, Source | None] = {}
-    spare = list(sources)
-    for find in (_as_mapped, _by_name, _by_file_name, _by_columns):
+Chosen = dict[str, list[tuple[Source, TableSettings]]]
+"""The sources of each table that the plant has, with their settings. None of them after an error."""
+
+
+def choose_sources(sources: list[Source], settings: Settings, log: Log) -> Chosen:
+    return _Choice(sources, settings, log).make()
+
+
+class _Choice:
+    def __init__(self, sources: list[Source], settings: Settings, log: Log) -> None:
+        self._all, self._spare = sources, list(sources)
+        self._settings, self._log = settings, log
+        self._sees = Recogniser(settings)
+        self._found: dict[str, list[Source]] = {}
+
+    def make(self) -> Chosen:
+        kinds = [*PLANT_KINDS.values(), *(KINDS[name] for name in COUNTS)]
+        added = {kind.name: [s for s in self._all if self._sees.is_added(s, kind)] for kind in kinds}
+        self._spare = [s for s in self._spare if not any(s in sources for sources in added.values())]
+        self._look(self._as_mapped, kinds)
+        pinned = set(self._found)
+        for find in (self._by_name, self._by_header, self._by_file_name, self._by_columns):
+            self._look(find, list(PLANT_KINDS.values()))
         for kind in PLANT_KINDS.values():
-            if kind.name not in chosen and (found := find(kind, spare, settings, log)) is not None:
-                if len(found) > 1:
-                    both = " and ".join(map(str, found))
-                    remedy = advice(kind.name, _setting_for(found[0]))
-                    log.error(f"two files for the table {kind.name}: {both}; remove one, or {remedy}")
-                chosen[kind.name] = found[0] if len(found) == 1 else None
-                spare = [source for source in spare if source not in found]
-    _report_leftovers(chosen, spare, settings, log)
-    return {name: chosen[name] for name in PLANT_KINDS if name in chosen}
-
-
-def _setting_for(source: Source) -> str:
-    sheet = f" and sheet = {quoted(source.sheet)}" if source.sheet else ""
-    return f"file = {quoted(source.file)}{sheet}"
-
-
-def _resembles(title: str, kind: TableKind) -> bool:
-    words = re.findall(r"\D+", " ".join(words_of(title)))
-    words = " ".join(words).split()
-    phrases = {"".join(words[i : i + n]) for n in (1, 2, 3) for i in range(len(words))}
-    return bool(
-        phrases & (kind.names | kind.loose_names)
-        or get_close_matches("".join(words), kind.names, n=1, cutoff=0.8)
-    )
-
-
-def _holds(source: Source, kind: TableKind, settings: Settings) -> bool:
-    table = settings.tables[kind.name]
-    with suppress(InputError):
-        return holds(source.load(table.encoding), kind, table)
-    return False
-
-
-def _as_mapped(kind: TableKind, spare: list[Source], settings: Settings, log: Log) -> list[Source] | None:
-    table = settings.tables[kind.name]
-    if not table.file and not table.sheet:
-        return None
-    found = [s for s in spare if not table.file or s.file.casefold() == table.file.casefold()]
-    found = [s for s in found if not table.sheet or (s.sheet or "").casefold() == table.sheet.casefold()]
-    if not found:
-        wanted = table.sheet or table.file or ""
-        hint = Speller([s.sheet or "" if table.sheet else s.file for s in spare]).hint(wanted)
-        what = "sheet" if table.sheet else "file"
-        log.error(f"{MAPPING_FILE}, [{kind.name}]: there is no {what} {quoted(wanted)}{hint}")
-    return best_sheets(found, kind, settings)
-
-
-def _by_name(kind: TableKind, spare: list[Source], settings: Settings, _: Log) -> list[Source] | None:
-    found = [source for source in spare if table_named(source.title) is kind]
-    found += [
-        s for s in spare if s.sheet and not table_named(s.title) and table_named(Path(s.file).stem) is kind
-    ]
-    if len(found) > 1:
-        # Another workbook's "Cars" or "Notes" is no rival unless it has the columns.
-        by_file = {
-            s.file: [t for t in found if t.file == s.file]
-            for s in found
-            if table_named(Path(s.file).stem) is kind
+            if kind.name in self._found:
+                self._settle(kind, is_pinned=kind.name in pinned)
+        self._find_counts([name for name in COUNTS if name not in pinned])
+        for name, sources in added.items():
+            if sources:
+                self._found[name] = [*(s for s in self._found.get(name, []) if s not in sources), *sources]
+        self._report_leftovers()
+        return {
+            kind.name: [(source, self._sees.settings_of(source, kind)) for source in self._found[kind.name]]
+            for kind in kinds
+            if kind.name in self._found
         }
-        whole_files = [s for group in by_file.values() for s in best_sheets(group, kind, settings)]
-        sheets = [s for s in found if s.file not in by_file and _holds(s, kind, settings)]
-        found = whole_files + sheets or found
-    return found or None
 
+    def _look(self, find: Callable[[TableKind], list[Source] | None], kinds: list[TableKind]) -> None:
+        for kind in kinds:
+            if kind.name not in self._found and (found := find(kind)) is not None:
+                self._take(kind, found)
 
-def best_sheets(sheets: list[Source], kind: TableKind, settings: Settings) -> list[Source]:
-    if len(sheets) <= 1:
-        return sheets
-    fitting = [s for s in sheets if _holds(s, kind, settings)]
-    return (
-        [s for s in fitting if table_named(s.title) is kind]
-        or [s for s in fitting if s.visible]
-        or sheets[:1]
-    )
+    def _take(self, kind: TableKind, sources: list[Source]) -> None:
+        self._found[kind.name] = sources
+        self._spare = [source for source in self._spare if source not in sources]
 
+    def _settle(self, kind: TableKind, is_pinned: bool) -> None:
+        """Decides between several sources, or joins them, and says what became of each."""
+        found = self._found[kind.name]
+        if not found or len(self._settings.pins(kind.name)) > 1:
+            return
+        others = [s for s in self._spare if self._may_continue(s, kind, found)]
+        if len(found) > 1 or others:
+            self._take(kind, [*found, *others])
+            joined = join(kind, found, others, is_pinned, self._sees, self._log)
+            self._log.ignored += [str(s) for s in (*found, *others) if s not in joined]
+            self._found[kind.name] = joined
 
-def _fitting(kind: TableKind, sources: list[Source], settings: Settings, log: Log) -> list[Source] | None:
-    current = [s for s in sources if s.visible and WORDS["stale"].isdisjoint(words_of(s.title))]
-    # A bill of materials has a column of assemblies too.
-    fuller = [other for other in PLANT_KINDS.values() if other.columns_needed > kind.columns_needed]
-    found = [source for source in current if _holds(source, kind, settings)]
-    found = [source for source in found if not any(_holds(source, other, settings) for other in fuller)]
-    if len(found) == 1:
-        remedy = advice(kind.name, _setting_for(found[0]))
-        log.warnings.append(f"{found[0]}: taken for the table {kind.name}; to confirm that, {remedy}")
-    return found or None
+    def _may_continue(self, source: Source, kind: TableKind, found: list[Source]) -> bool:
+        is_alike = self._is_titled(source, kind) or any(source.file == other.file for other in found)
+        return (is_alike or kind.name == "orders") and self._fits(source, kind, by_title=is_alike)
 
+    def _as_mapped(self, kind: TableKind) -> list[Source] | None:
+        pins, found = self._settings.pins(kind.name), []
+        pool = self._all if kind.name in COUNTS else self._spare
+        for pin in pins:
+            named = [source for source in pool if pin.names(source.file, source.sheet)]
+            if not named:
+                wanted, what = pin.sheet or pin.file or "", "sheet" if pin.sheet else "file"
+                hint = Speller([s.sheet or "" if pin.sheet else s.file for s in pool]).hint(wanted)
+                self._log.error(f"{MAPPING_FILE}, [{kind.name}]: there is no {what} {quoted(wanted)}{hint}")
+            found += self._sees.best_sheets(named, kind)
+        return list(dict.fromkeys(found)) if pins else None
 
-def _by_file_name(kind: TableKind, spare: list[Source], settings: Settings, log: Log) -> list[Source] | None:
-    """As in "orders 2027-03-01.csv"."""
-    alike = [s for s in spare if _resembles(s.title, kind) or _resembles(Path(s.file).stem, kind)]
-    return _fitting(kind, alike, settings, log)
+    def _by_name(self, kind: TableKind) -> list[Source] | None:
+        def by_file(source: Source) -> bool:
+            return table_named(Path(source.file).stem) is kind
 
+        found = [source for source in self._spare if table_named(source.title) is kind]
+        found += [s for s in self._spare if s.sheet and not table_named(s.title) and by_file(s)]
+        if kind.name in _YOUNG:
+            found = [source for source in found if self._is_young_table(source, kind)]
+        if len(found) > 1:
+            # Another workbook's "Cars" or "Notes" is no rival unless it has the columns.
+            files = {s.file: [t for t in found if t.file == s.file] for s in found if by_file(s)}
+            whole_files = [s for group in files.values() for s in self._sees.best_sheets(group, kind)]
+            sheets = [s for s in found if s.file not in files and self._sees.columns(s, kind)]
+            found = whole_files + sheets or found
+        if any(Path(source.file).suffix.lower() in PAGE_SUFFIXES for source in found):
+            tables = [s for s in found if Path(s.file).suffix.lower() not in PAGE_SUFFIXES]
+            found = tables or found
+        return found or None
 
-def _by_columns(kind: TableKind, spare: list[Source], settings: Settings, log: Log) -> list[Source] | None:
-    """As in SAP's "EXPORT.XLSX"."""
-    return _fitting(kind, spare, settings, log) if kind.recognised_by_columns else None
+    def _is_young_table(self, source: Source, kind: TableKind) -> bool:
+        if any(self._sees.columns(source, KINDS[other]) for other in ("orders", "firings")):
+            return False
+        return key_of(source.title) == kind.name or bool(self._sees.columns(source, kind))
 
+    def _by_header(self, kind: TableKind) -> list[Source] | None:
+        found = [source for source in self._spare if self._sees.sections(source, kind)]
+        return [source for source in found if not is_stale(source)] or found or None
 
-def _report_leftovers(
-    chosen: dict[str, Source | None], spare: list[Source], settings: Settings, log: Log
-) -> None:
-    log.ignored += map(str, spare)
-    for kind in PLANT_KINDS.values():
-        alike = [name for name in log.ignored if _resembles(_title_in(name), kind)]
-        if kind.name in lacking(chosen):
-            hint = (
-                f"did you mean {alike[0]}? It lacks some of the columns"
-                if alike
-                else f"add {kind.name}.csv, or a sheet named {kind.name}"
+    def _by_file_name(self, kind: TableKind) -> list[Source] | None:
+        """As in "orders 2027-03-01.csv"."""
+        return self._guess(kind, [s for s in self._spare if self._is_titled(s, kind)], by_title=True)
+
+    def _by_columns(self, kind: TableKind) -> list[Source] | None:
+        """As in SAP's "EXPORT.XLSX"."""
+        return self._guess(kind, self._spare, by_title=False) if kind.recognised_by_columns else None
+
+    def _guess(self, kind: TableKind, sources: list[Source], by_title: bool) -> list[Source] | None:
+        found = [s for s in sources if s.visible and not is_stale(s) and self._fits(s, kind, by_title)]
+        found = [source for source in found if kind.name != "orders" or not self._sees.is_purchasing(source)]
+        if kind.name in _YOUNG:
+            found = [source for source in found if self._is_young_table(source, kind)]
+        if len(found) == 1:
+            remedy = advice("", f"ignore_files = [{quoted(found[0].sheet or found[0].file)}]")
+            self._log.warnings.append(f"{found[0]}: taken for the table {kind.name}; if it is not, {remedy}")
+        return found or None
+
+    def _is_titled(self, source: Source, kind: TableKind) -> bool:
+        return resembles(source.title, kind) or resembles(Path(source.file).stem, kind)
+
+    def _fits(self, source: Source, kind: TableKind, by_title: bool) -> bool:
+        columns = self._sees.columns(source, kind)
+        if not columns:
+            return False
+        if kind.name == "orders":
+            is_dated = (
+                not columns.keys().isdisjoint(["due", "ship_date", "week"]) or "quantity" not in columns
             )
-            log.error(f"the table {kind.name} is missing; {hint}")
-        elif alike and kind.name not in chosen:
-            remedy = advice(kind.name, 'its file = "name" or sheet = "name"')
-            log.warnings.append(f"{some(alike)}: ignored; if that is the table {kind.name}, {remedy}")
-        elif rivals := [
-            s for s in spare if str(s) in alike and chosen[kind.name] and _holds(s, kind, settings)
-        ]:
-            log.warnings.append(
-                f"{some(rivals)}: ignored, because {kind.name} was read from {chosen[kind.name]}"
-            )
-    if lacking(chosen):
-        for source in spare:
+            is_sold = "customer" in columns and "order" in columns and columns["order"].rank < 3
+            return is_dated or is_sold or (by_title and "order" in columns and columns["order"].rank < 3)
+        # A bill of materials has a column of assemblies too.
+        fuller = (other for other in PLANT_KINDS.values() if other.columns_needed > kind.columns_needed)
+        return not any(self._sees.columns(source, other) for other in fuller)
+
+    def _find_counts(self, names: list[str]) -> None:
+        """One file may give both counts. A plain "Quantity" is the one that the file's name says."""
+        counts = [KINDS[name] for name in ("pending", "stock")]
+        for source in list(self._spare):
+            told = [kind for kind in counts if self._sees.sections(source, kind)]
+            columns = {k.name: found[k.name] for k in counts if (found := self._sees.columns(source, k))}
+            if not told and (not source.visible or is_stale(source)):
+                continue
+            if not columns or (not told and self._fits(source, KINDS["orders"], by_title=False)):
+                continue
+            titled = next(iter(told or [kind for kind in counts if self._is_titled(source, kind)]), None)
+            own = columns.get(titled.name) if titled else None
+            for name, column in columns.items():
+                is_named = column.rank < DOUBTFUL and not (own and own.position == column.position)
+                if name in names and (is_named or KINDS[name] is titled):
+                    self._take(KINDS[name], [*self._found.get(name, []), source])
+
+    def _report_leftovers(self) -> None:
+        log, spare, absent = self._log, self._spare, lacking(self._found)
+        unread = [*log.unread, *map(str, spare)]
+        log.ignored += map(str, spare)
+        for kind in (*PLANT_KINDS.values(), *(KINDS[name] for name in COUNTS)):
+            alike = [name for name in unread if resembles(_title_in(name), kind)]
+            if kind.name in absent:
+                hint = f"add {kind.name}.csv, or a sheet named {kind.name}"
+                hint = f"did you mean {alike[0]}? It lacks some of the columns" if alike else hint
+                log.error(f"the table {kind.name} is missing; {hint}")
+                continue
+            if kind.name in self._found and kind.name not in ("orders", *COUNTS):
+                alike = []
+            alike = alike or [str(s) for s in spare if kind.name not in _YOUNG and self._looks_like(s, kind)]
+            if alike:
+                source = next((s for s in spare if str(s) == alike[0]), None)
+                remedy = advice(kind.name, setting_for(source)) if source else "save it as .xlsx or .csv"
+                if kind.name in self._found:
+                    remedy = f"give it the headers of {some(self._found[kind.name]) or 'that table'}"
+                log.warnings.append(f"{some(alike)}: ignored; if that is the table {kind.name}, {remedy}")
+        for source in spare if absent or "orders" not in self._found else ():
             try:
                 if Path(source.file).suffix:
-                    source.load(settings.encoding)
+                    source.load(self._settings.encoding)
             except InputError as error:
-                log.error(str(error))
+                (log.error if absent else log.warnings.append)(str(error))
+
+    def _looks_like(self, source: Source, kind: TableKind) -> bool:
+        """By its columns alone. With fewer than three, nearly anything would."""
+        if kind.name == "stock":
+            columns = self._sees.columns(source, kind)
+            is_other = any(self._sees.columns(source, KINDS[name]) for name in ("bom", "pieces"))
+            return bool(columns) and not is_other and not self._fits(source, KINDS["orders"], by_title=False)
+        return kind.columns_needed >= 3 and self._fits(source, kind, by_title=False)
 
 
 def _title_in(name: str) -> str:

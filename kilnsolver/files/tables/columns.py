@@ -1,43 +1,34 @@
 """From a sheet to a table: its columns are named, and every doubt about them is raised."""
 
 import re
-from collections import Counter
 from collections.abc import Callable, Sequence
 from difflib import get_close_matches
+from functools import cache
 from itertools import islice, zip_longest
 from typing import Any
 
 from kilnsolver.files.containers.sheet import Sheet, column_letter, text_of
-from kilnsolver.files.containers.text import tidy
 from kilnsolver.files.limits import HEADER_ROWS
 from kilnsolver.files.log import Log
 from kilnsolver.files.mapping import TableSettings, advice
-from kilnsolver.files.notation.dates import time_of
+from kilnsolver.files.notation import dates, numbers
 from kilnsolver.files.notation.vocabulary import (
-    CLEAN_UNITS,
     DOUBTFUL,
+    HEADINGS,
     UNITS,
     WORDS,
     Field,
     TableKind,
     key_of,
-    words_of,
+    mentions,
 )
-from kilnsolver.files.tables.headers import (
-    MAPPED,
-    Column,
-    Header,
-    assign,
-    candidates,
-    find_header,
-    missing,
-    unit_above,
-)
-from kilnsolver.files.tables.table import Table
-from kilnsolver.plant.spelling import Speller, quoted, some
+from kilnsolver.files.tables.groups import read_groups
+from kilnsolver.files.tables.headers import Claim, Judge, assign, claims, find_header, missing
+from kilnsolver.files.tables.headings import MAPPED, Column
+from kilnsolver.files.tables.measures import PHYSICAL, settle_sides, settle_units
+from kilnsolver.files.tables.table import Table, tidied
+from kilnsolver.plant.spelling import Speller, quoted
 
-_PHYSICAL = ("length", "weight", "volume")
-_UNTIDY = re.compile("[\0\r\x1a]")
 _SAMPLE = 200
 
 
@@ -47,7 +38,7 @@ def table_of(
     """None if the sheet has no header, which is then among the errors."""
     header = find_header(sheet, kind, settings)
     if header is None:
-        needed = ", ".join(field.name for field in kind.clean_fields if field.required)
+        needed = ", ".join(name for name, field in kind.fields.items() if field.required)
         mapping = advice(f"{kind.name}.columns", f'lines such as {next(iter(kind.fields))} = "its header"')
         log.error(
             f"{sheet.place}: no header in the first {HEADER_ROWS} rows; {kind.name} needs the columns"
@@ -57,114 +48,151 @@ def table_of(
     rows = sheet.rows[header.body :]
     body = list(zip_longest(*rows, fillvalue=""))
     body += [("",) * len(rows)] * (len(header.headings) - len(body))
-
-    named = candidates(header.headings, kind, settings) if kind.name in ("orders", "firings") else []
-    contested = {name for name, count in Counter(name for _, name, _ in named).items() if count > 1}
-
-    def suspect(field: Field, column: Column) -> bool:
-        """An "Item" may be a line number, a "Product" a description, and a "Start" only a time of day."""
-        fits = {"item": is_item, "start": lambda cell: time_of(cell) is None}.get(field.name)
-        if fits is None or field.name not in contested:
-            return False
-        cells = [cell for cell in _tidied(body[column.position][:_SAMPLE]) if cell != ""]
-        return 2 * sum(map(fits, cells)) <= len(cells)
-
-    columns = assign(header.headings, kind, settings, suspect)
-    cells = {name: _tidied(body[column.position]) for name, column in columns.items()}
+    found = claims(header.headings, kind, settings, _judge(kind, body, is_item))
+    columns = assign(found, kind)
+    cells = {name: tidied(body[column.position]) for name, column in columns.items()}
     first = header.body + (not sheet.is_json)
-    table = Table(kind, sheet, settings, log, columns, list(range(first, first + len(rows))), cells, body)
-    _check_rivals(table, candidates(header.headings, kind, settings, suspect))
-    _check_absent(table, header)
-    _check_row_lengths(table, header, rows)
-    _settle_units(table, header)
+    numbered = list(range(first, first + len(rows)))
+    table = Table(kind, sheet, settings, log, columns, numbered, cells, body, header)
+    _check_rivals(table, found)
+    _check_row_lengths(table, rows)
+    settle_sides(table)
+    read_groups(table, is_item)
+    _check_absent(table)
+    settle_units(table)
+    _check_doubtful(table)
     return table
 
 
-def _tidied(cells: Sequence[Any]) -> list[Any]:
-    try:
-        text = "".join(cells)
-    except TypeError:
-        return [tidy(cell) if isinstance(cell, str) else cell for cell in cells]
-    return list(map(str.strip if text.isascii() and not _UNTIDY.search(text) else tidy, cells))
+def _judge(kind: TableKind, body: Sequence[Sequence[Any]], is_item: Callable[[Any], bool]) -> Judge:
+    @cache
+    def sample(position: int) -> list[Any]:
+        filled = (cell for cell in body[position] if cell != "")
+        return [cell for cell in tidied(list(islice(filled, _SAMPLE))) if cell != ""]
+
+    def judge(field: Field, column: Column) -> bool | None:
+        """An "Item" may be a line number, a "Start" only a time of day, and "Shipped" a count or a day."""
+        if column.rank <= 0 and field.name not in ("item", "start", "cancelled", "shipped_on"):
+            return False
+        cells = sample(column.position)
+        if kind.name == "orders" and field.name == "item":
+            is_counter = [text_of(cell) for cell in cells[:3]] == ["1", "2", "3"][: len(cells)]
+            doubted = 2 * sum(map(is_item, cells)) <= len(cells)
+            # "No." is the item in Business Central, and elsewhere the number of the row.
+            return None if column.rank >= 6 and (doubted or is_counter) else doubted
+        if field.name == "start":
+            return 2 * sum(dates.time_of(cell) is None for cell in cells) <= len(cells)
+        return False if column.rank == MAPPED or _may_hold(field, column, cells) else None
+
+    return judge
 
 
-def _name_it(table: Table, name: str, heading: str) -> str:
-    return advice(f"{table.kind.name}.columns", f"{name} = {quoted(heading)}")
+def _may_hold(field: Field, column: Column, cells: list[Any]) -> bool:
+    if not cells:
+        return True
+    if field.is_flag:
+        are_counts = any(text_of(cell) not in "01" and numbers.readings(cell).values for cell in cells)
+        return not are_counts and (column.rank == 0 or are_flags(cells, ("0", "1")))
+    if field.kind == "size":
+        return any(len(re.findall(r"\d[\d.,]*", text_of(cell))) == 3 for cell in cells)
+    if field.name == "shipped_on":
+        return any(dates.readings(cell).values for cell in cells)
+    if field.kind in ("count", "amount") and not field.required:
+        are_numbers = any(numbers.readings(cell).values for cell in cells)
+        are_dates = not are_numbers and any(dates.readings(cell).values for cell in cells)
+        # Under a name of the first ranks, anything else is a mistake that must be heard of.
+        return are_numbers or (
+            field.kind == "count" and column.rank < 2 and not are_dates and field.name != "cancelled_quantity"
+        )
+    return True
 
 
-def _check_rivals(table: Table, found: list[tuple[tuple[float, ...], str, Column]]) -> None:
+def are_flags(cells: Sequence[Any], digits: Sequence[str] = ()) -> bool:
+    keys = {key_of(text_of(cell)) for cell in set(cells)} - {""}
+    return bool(keys) and keys <= (WORDS["yes"] | WORDS["no"]) - {"0", "1"} | set(digits)
+
+
+def _check_rivals(table: Table, found: list[Claim]) -> None:
     """Two columns with equal claims to one field must hold the same cells."""
     fields = table.kind.fields
     standings = {name: standing for standing, name, column in found if table.columns.get(name) == column}
     serving = {column.position for name, column in table.columns.items() if fields[name].note}
     for standing, name, rival in found:
-        matters = fields[name].kind not in ("text", "status", "unit") and standings.get(name) == standing
-        if matters and rival.position not in serving and rival != table.columns[name]:
-            cells = _tidied(table.body[rival.position])
+        matters = fields[name].kind != "text" and not fields[name].stays_as_written
+        if matters and standings.get(name) == standing and rival.position not in serving:
+            cells = tidied(table.body[rival.position])
             if cells != table.cells[name] and any(cell != "" for cell in cells):
-                remedy = f"delete one, or {_name_it(table, name, rival.heading)}"
+                remedy = f"delete one, or {table.how_to_name(name, 'the right header')}"
                 table.error(
                     None, name, f"both this and column {table.label(rival)} could be {name}; {remedy}"
                 )
 
 
-def _check_absent(table: Table, header: Header) -> None:
-    used = {column.position for column in table.columns.values()}
-    spare = [Column(i, text) for i, text in enumerate(header.headings) if text and i not in used]
-    if spare:
-        table.notes.append(f"ignored: {', '.join(map(table.label, spare))}")
-    if table.kind.name == "orders" and "status" not in {*table.columns, *table.settings.columns}:
-        _check_for_status(table, spare)
-    place = table.sheet.place if table.sheet.is_json else f"{table.sheet.place}, row {header.row + 1}"
-    needed = missing(table.columns, table.kind)
+def _check_absent(table: Table) -> None:
+    header, spare = table.header, table.spare()
+    needed = missing(table.columns, table.kind, header)
     for name, field in table.kind.fields.items():
         if name in table.columns:
             continue
-        if wanted := table.settings.columns.get(name):
+        wanted = table.settings.columns.get(name)
+        near = (
+            _misspelt(table, field, spare) if field.note or field in needed or name == "delivered" else None
+        )
+        if wanted:
             hint = Speller(header.headings).hint(wanted)
-            table.log.error(
-                f"{place}: no column {quoted(wanted)}, which the mapping file gives for {name}{hint}"
-            )
-        elif field in needed:
-            near = _nearest(field, spare, cutoff=0.7)
-            hint = f"did you mean {table.label(near)}? Rename it, or" if near else "add it, or"
-            remedy = _name_it(table, name, near.heading if near else "its header")
-            table.log.error(f"{place}: the column {name} is missing; {hint} {remedy}")
-        elif wanted is None and (field.note or name == "delivered") and (near := _nearest(field, spare, 0.8)):
+            table.header_error(f"no column {quoted(wanted)}, which the mapping file gives for {name}{hint}")
+        elif field in needed and (near or name != "due") and (name, table.kind.name) != ("pending", "pieces"):
+            table.header_error(absence(table, name, near))
+        elif wanted is None and near:
             table.log.warnings.append(
                 f"{table.sheet.place}, column {table.label(near)}: ignored; did you mean {name}?"
-                f" If so, {_name_it(table, name, near.heading)}"
+                f" If so, {table.how_to_name(name, near.heading)}"
             )
 
 
-def _check_for_status(table: Table, spare: list[Column]) -> None:
-    for column in spare:
-        cells = dict.fromkeys(table.body[column.position])
-        words = (cell for cell in islice(cells, _SAMPLE) if key_of(text_of(cell)) in WORDS["not_an_order"])
-        if word := next(words, None):
-            table.log.warnings.append(
-                f"{table.sheet.place}, column {table.label(column)}: ignored, but it holds {quoted(word)};"
-                f" to leave such rows out, {_name_it(table, 'status', column.heading)}"
-            )
+def absence(table: Table, name: str, near: Column | None = None) -> str:
+    near = near or _misspelt(table, table.kind.fields[name], table.spare())
+    hint = f"did you mean {table.label(near)}? Rename it, or" if near else "add it, or"
+    remedy = table.how_to_name(name, near.heading if near else "its header")
+    return f"the column {name} is missing; {hint} {remedy}"
 
 
-def _nearest(field: Field, spare: list[Column], cutoff: float) -> Column | None:
-    spare = [column for column in spare if key_of(column.heading) not in field.never]
-    names = [key_of(field.name), *(name for name in field.ranks if len(name) > 3)]
+def _misspelt(table: Table, field: Field, spare: list[Column]) -> Column | None:
+    """Only a slip of the pen is suggested. A header that is merely similar may mean something else."""
+    names = [
+        key_of(field.name),
+        *(name for name, rank in field.ranks.items() if len(name) > 3 and rank < DOUBTFUL),
+    ]
     for column in spare:
-        if get_close_matches(key_of(column.heading)[:60], names, n=1, cutoff=cutoff):
+        key = key_of(column.heading)[:60]
+        if key in HEADINGS or key in field.never or mentions(column.heading, "money"):
+            continue
+        if field.kind == "date" and mentions(column.heading, "other_dates"):
+            continue
+        slips = [name for name in get_close_matches(key, names, cutoff=0.75) if _is_slip(key, name)]
+        if slips and (
+            field.kind not in UNITS or table.holds(column, lambda cell: numbers.readings(cell).values)
+        ):
             return column
-    if field.kind == "text":
-        return None
-    return next((column for column in spare if set(words_of(column.heading)).intersection(names)), None)
+    return None
 
 
-def _check_row_lengths(table: Table, header: Header, rows: list[list[Any]]) -> None:
+def _is_slip(key: str, name: str) -> bool:
+    """One letter more, less or other, or two that changed places."""
+    start = next(
+        (i for i, (a, b) in enumerate(zip(key, name, strict=False)) if a != b), min(len(key), len(name))
+    )
+    one, other = key[start:], name[start:]
+    swapped = one[1::-1] + one[2:] == other
+    return one[1:] in (other, other[1:]) or one == other[1:] or swapped
+
+
+def _check_row_lengths(table: Table, rows: list[list[Any]]) -> None:
     """In a text file, one separator too many or too few shifts every cell after it."""
     if not table.sheet.separator:
         return
-    width = len(header.headings)
-    named = max(position for position, text in enumerate(header.headings) if text) + 1
+    width = len(table.header.headings)
+    named = max(position for position, text in enumerate(table.header.headings) if text) + 1
     if all(length == width for length in set(map(len, rows))):
         return
     long = [i for i, row in enumerate(rows) if len(row) > width and any(map(str.strip, row[named:]))]
@@ -181,53 +209,14 @@ def _check_row_lengths(table: Table, header: Header, rows: list[list[Any]]) -> N
     table.drop(long)
 
 
-def _settle_units(table: Table, header: Header) -> None:
-    """A unit comes from the mapping file, the heading, a row of units, or a title, in that order."""
-    below = _row_of_units(table)
-    assumed = []
+def _check_doubtful(table: Table) -> None:
     for name, column in table.columns.items():
         field = table.kind.fields[name]
-        if field.kind in UNITS:
-            unit = UNITS[field.kind].get(key_of(table.settings.units.get(name, ""))) or column.unit
-            unit = unit or UNITS[field.kind].get(below.get(name, ""))
-            if field.kind in _PHYSICAL:
-                unit = unit or unit_above(table.sheet, header, column, field.kind)
-            table.columns[name] = column._replace(unit=unit)
-            remark = column.remark or below.get(name, "")
-            if not unit and remark and field.kind in _PHYSICAL:
-                known = ", ".join(dict.fromkeys(unit.name for unit in reversed(UNITS[field.kind].values())))
-                remedy = advice(f"{table.kind.name}.units", f'{name} = "{CLEAN_UNITS[field.kind].name}"')
-                table.error(None, name, f"{quoted(remark)} is none of the units {known}; say which: {remedy}")
-            elif not unit and field.kind in _PHYSICAL and not _units_by_row(table, field):
-                assumed.append(f"{table.label(column)} as {CLEAN_UNITS[field.kind].name}")
-        if column.rank == DOUBTFUL and not (column.remark and field.kind in _PHYSICAL):
-            table.warn(name, f"taken for {name}; to confirm that, {_name_it(table, name, column.heading)}")
+        # What these mean is for `meaning` to say.
+        if field.stays_as_written or name in ("due", "customer_priority") or table.kind.name == name:
+            continue
+        if column.rank == DOUBTFUL and not (column.remark and field.kind in PHYSICAL):
+            remedy = table.how_to_name(name, "the right header" if field.required else "")
+            table.warn(name, f"taken for {name}; if it is something else, {remedy}")
         elif column.remark and column.rank == MAPPED:
             table.notes.append(f"{name}: passed over {quoted(column.remark)} in its heading")
-    if assumed:
-        table.warn(
-            "", f'no unit is given, so read {some(assumed)}; write it in the header, as in "Width (cm)"'
-        )
-
-
-def _units_by_row(table: Table, field: Field) -> bool:
-    cells = (text_of(cell) for cell in table.cells[field.name] if cell != "")
-    return field.unit in table.columns or all(text[-1:].isalpha() for text in cells)
-
-
-def _row_of_units(table: Table) -> dict[str, str]:
-    """Takes a row of units from under the header, if there is one."""
-    if not table.rows:
-        return {}
-    fields = table.kind.fields
-    first = {name: text_of(cells[0]) for name, cells in table.cells.items()}
-    units = {name: key_of(text) for name, text in first.items() if fields[name].kind in UNITS}
-    has_unit = any(key in UNITS[fields[name].kind] for name, key in units.items())
-    has_number = any(key[:1].isdigit() for key in units.values())
-    codes = [text for name, text in first.items() if fields[name].kind == "code" and fields[name].required]
-    # A first row of data whose only number is mistyped must not pass for one.
-    if not has_unit or has_number or (len(units) == 1 and all(map(key_of, codes))):
-        return {}
-    table.notes.append(f"units from row {table.rows[0]}")
-    table.drop([0])
-    return units

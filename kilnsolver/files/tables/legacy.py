@@ -13,7 +13,7 @@ from kilnsolver.files.containers.text import tidy
 from kilnsolver.files.log import Log
 from kilnsolver.files.mapping import Settings
 from kilnsolver.files.notation.vocabulary import KINDS, UNITS
-from kilnsolver.files.tables.headers import Column
+from kilnsolver.files.tables.headings import Column
 from kilnsolver.files.tables.table import Table
 from kilnsolver.plant.spelling import quoted
 
@@ -170,6 +170,5 @@ class _Builder:
         table = self.tables[table_name]
         table.rows.append(number)
         for name, (position, cell) in cells.items():
-            if position != table.columns[name].position:
-                table.moved[number, name] = table.columns[name]._replace(position=position)
+            table.origins.setdefault(name, []).append(table.columns[name]._replace(position=position))
             table.cells[name].append(cell)

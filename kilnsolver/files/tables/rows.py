@@ -13,7 +13,7 @@ _RULE = re.compile(r"[-=_+|`~\s]*")
 _GROUP = re.compile(r".+ \(\d+\)")
 """Odoo's heading over a group of rows, with their number."""
 _ODD_START = re.compile(r"[-=_+|`~]|sub ?-?total", re.IGNORECASE)
-_QUANTITIES = ("quantity", "open_quantity")
+_QUANTITIES = ("quantity", "open_quantity", "balance")
 
 
 def keep_data_rows(table: Table) -> None:
@@ -31,10 +31,12 @@ def keep_data_rows(table: Table) -> None:
     skipped = [i for i in others if _is_heading(table, i) or _is_total(table, i)]
     if last not in skipped and _is_closing_sum(table, last, set(skipped)):
         skipped.append(last)
-    if skipped:
-        table.notes.append(f"skipped totals and headings: {table.numbers(skipped)}")
+    skipped += _bare_subtotals(table, set(others) - set(skipped), set(skipped))
     if footer:
         table.warn("", f"skipped the remarks below the table: {table.numbers(footer)}")
+    reasons = {i: "heading" if _is_heading(table, i) else "total" for i in skipped}
+    for index, reason in sorted((reasons | dict.fromkeys(footer, "remark")).items()):
+        table.left_out.setdefault(reason, []).append(table.rows[index])
     table.drop([*empty, *skipped, *footer])
 
 
@@ -79,12 +81,10 @@ def drop_lineless(table: Table, continues: list[bool]) -> None:
         index
         for index, (cell, is_continued) in enumerate(zip(leaf, [*continues[1:], False], strict=True))
         if cell == ""
-        and (is_continued or _is_export(table))
+        and (is_continued or _is_export(table) or "line_type" in table.cells)
         and all(not text_of(cells[index]).strip("0.,") for cells in amounts)
     ]
-    if lineless:
-        table.notes.append(f"skipped for having no item and no quantity: {table.numbers(lineless)}")
-        table.drop(lineless)
+    table.leave_out(dict.fromkeys(lineless, "no item"), warn=False)
 
 
 def _suspects(table: Table) -> set[int]:
@@ -121,9 +121,7 @@ def _is_rule(cell: Any) -> bool:
 
 
 def _whole_row(table: Table, index: int) -> list[str]:
-    """The filled cells of the sheet's row, in columns of any kind."""
-    row = table.sheet.rows[table.rows[index] - (not table.sheet.is_json)]
-    return [text for cell in row if (text := text_of(cell).strip())]
+    return list(table.filled(index).values())
 
 
 def _footer(table: Table, last: int, empty: set[int]) -> list[int]:
@@ -150,9 +148,11 @@ def _is_heading(table: Table, index: int) -> bool:
 
 def _is_total(table: Table, index: int) -> bool:
     """Whether the row is labelled as a total, and cannot be data."""
-    label = next(iter(_whole_row(table, index)), "")
-    if not _says_total(label):
-        return False
+    texts = _whole_row(table, index)
+    label = next(iter(texts), "")
+    if not says_total(label):
+        # The label may stand after the number of the order that it sums up.
+        return table.kind.name == "orders" and _lacks_its_code(table, index) and any(map(says_total, texts))
     if _lacks_its_code(table, index) or key_of(label) == "subtotal":
         return True
     has_gap = any(cells[index] == "" for n, cells in table.cells.items() if table.kind.fields[n].required)
@@ -163,17 +163,42 @@ def _is_total(table: Table, index: int) -> bool:
 def _is_closing_sum(table: Table, last: int, skipped: set[int]) -> bool:
     """A last row that could be data is a total only if it adds up: a piece may be called Total."""
     words = _words_in(table, last)
-    return last > 0 and len(words) <= 1 and all(map(_says_total, words)) and _adds_up(table, last, skipped)
+    return last > 0 and len(words) <= 1 and all(map(says_total, words)) and _adds_up(table, last, skipped)
 
 
-def _says_total(label: str) -> bool:
+def _bare_subtotals(table: Table, suspects: set[int], skipped: set[int]) -> list[int]:
+    """Order rows without an item, whose quantity is the sum of the rows since the last total."""
+    items, cells = table.cells.get("item", []), next(filter(None, map(table.cells.get, _QUANTITIES)), None)
+    if (
+        table.kind.name != "orders"
+        or not cells
+        or not any(items and items[index] == "" for index in suspects)
+    ):
+        return []
+    numbers = {cell: next(iter(readings(cell).values.values()), 0) for cell in set(cells)}
+    found, run, length, whole = [], 0.0, 0, 0.0
+    for index, number in enumerate(map(numbers.__getitem__, cells)):
+        is_bare = (
+            index in suspects and items[index] == "" and number and table.cells.get("due", items)[index] == ""
+        )
+        if is_bare and number in (run, whole) and (length != 1 or not _words_in(table, index)):
+            found.append(index)
+        elif index not in skipped:
+            run, length, whole = run + number, length + bool(number), whole + number
+            continue
+        run, length = 0, 0
+    return found
+
+
+def says_total(label: str) -> bool:
     words = words_of(label) if " " in label else []
-    return not label.strip("*") or not WORDS["total"].isdisjoint([key_of(label), *words[:1], *words[-1:]])
+    ends = [key_of(label), *words[:1], *words[-1:], label[-2:] if not label.isascii() else ""]
+    return not label.strip("*") or not WORDS["total"].isdisjoint(ends)
 
 
 def _words_in(table: Table, index: int) -> set[str]:
     """The row's filled cells, but for its numbers."""
-    numeric = {name for name, field in table.kind.fields.items() if field.kind in (*UNITS, "priority")}
+    numeric = {n for n, field in table.kind.fields.items() if field.kind in (*UNITS, "priority", "amount")}
     return {text_of(cells[index]) for name, cells in table.cells.items() if name not in numeric} - {""}
 
 

@@ -162,13 +162,15 @@ def test_items_that_are_not_fired_can_be_ignored(tiny):
 
 def test_a_status_under_another_name(tiny):
     tiny.write("orders.csv", "order,item,qty,due,Stage,Canceled\nA,WC,1,2027-03-04,Quotation,N\nB,WC,1,,,Y")
+    assert tiny.plant.orders == ()
+    assert 'column E "Stage": taken for the status' in tiny.warnings
+    tiny.write("mapping.toml", '[orders.columns]\nstatus = ""')
     assert [line.order for line in tiny.plant.orders] == ["A"]
-    assert 'column E "Stage": ignored, but it holds "Quotation"' in tiny.warnings
-    assert tiny.write("mapping.toml", '[orders.columns]\nstatus = "Stage"').plant.orders == ()
 
 
-def test_the_date_of_ordering_is_not_suggested_as_due(tiny):
-    assert "due is missing; add it" in tiny.edit("orders.csv", "due", "Order Date").error
+def test_the_date_of_ordering_is_not_taken_as_due(tiny):
+    assert str(tiny.edit("orders.csv", "due", "Order Date").plant.orders[0].due) == "2027-04-03"
+    assert "no due date in rows 2, 3, 4, so it was taken 30 days after the order's date" in tiny.warnings
 
 
 def test_dozens(tiny):
@@ -191,9 +193,12 @@ def test_two_bills_for_one_parent_do_not_add_up(tiny):
     )
 
 
-def test_a_line_repeated_for_each_schedule_line_is_pointed_out(tiny):
+@pytest.mark.parametrize(("meaning", "units"), [("once", 5), ("each", 10)])
+def test_a_line_repeated_for_each_schedule_line_can_mean_two_things(tiny, meaning, units):
     tiny.write("orders.csv", "VBELN,POSNR,MATNR,KWMENG,EDATU\n1,10,WC,5,20270304\n1,10,WC,5,20270311")
-    assert "counted each time: 1 line 10" in tiny.warnings
+    assert "may be repeated in full for each date of 1 line 10" in tiny.error
+    tiny.write("mapping.toml", f'[orders]\nrepeated_lines = "{meaning}"')
+    assert sum(line.quantity for line in tiny.plant.orders) == units
 
 
 @pytest.mark.parametrize(("meaning", "bowls"), [("per parent", 2), ("cumulative", 1)])

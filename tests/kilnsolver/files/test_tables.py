@@ -43,11 +43,10 @@ def test_encodings(tiny, encoding):
         ("Унитаз", "cp1251"),
         ("白", "gbk"),
         ("表ズェ", "cp932"),
-        ("Núñez", "cp850"),
         ("Lavabo cerámico", "mac_roman"),
     ],
 )
-def test_another_code_page_needs_its_setting(tiny, name, encoding):
+def test_too_little_text_in_another_code_page_needs_its_setting(tiny, name, encoding):
     tiny.write("assemblies.csv", f"item,name\nWC,{name}\n", encoding)
     assert "assemblies.csv, line 2: the encoding is neither" in tiny.error
     assert tiny.write("mapping.toml", f'encoding = "{encoding}"').plant.assemblies[0].name == name
@@ -138,9 +137,9 @@ def test_weights_and_volumes(tiny, unit, value):
 
 
 def test_a_missing_unit_and_a_near_miss_are_pointed_out(tiny):
-    warnings = tiny.edit("pieces.csv", "width_mm", "Width").edit("pieces.csv", "stock", "stok").warnings
+    warnings = tiny.edit("pieces.csv", "width_mm", "Width").edit("pieces.csv", "stock", "stcok").warnings
     assert 'no unit is given, so read D "Width" as mm' in warnings
-    assert 'column I "stok": ignored; did you mean stock?' in warnings
+    assert 'column I "stcok": ignored; did you mean stock?' in warnings
 
 
 def test_codes_match_whatever_their_case_and_spaces(tiny):
