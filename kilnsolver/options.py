@@ -75,6 +75,8 @@ class ScheduleOptions(SearchOptions):
     """Start from this schedule, and change it only where that pays."""
     firm: tuple[LineKey, ...] = ()
     """Order lines that must be on time, whatever that costs the others. For promises, and not public."""
+    writes: Literal["json", "reports"] | None = None
+    """What a command writes afterwards, so that the search leaves time for it. Not public."""
 
 
 class Options(SearchOptions):

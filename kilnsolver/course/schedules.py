@@ -1,6 +1,7 @@
 """A job that makes a schedule: one search over all the firings of the horizon."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from time import perf_counter
 
 from kilnsolver.course.desk import Desk, Outcome, Result
@@ -15,12 +16,19 @@ from kilnsolver.schedule.search.individual import Individual
 from kilnsolver.schedule.setup import Setup, prepare
 from kilnsolver.schedule.warming import warm_up
 
+WRITING_SECONDS = {"json": (0.002, 8e-6), "reports": (0.02, 180e-6)}
+"""For each firing, and for each piece in it."""
+MOST_FOR_WRITING = 0.3
+"""Of the time limit. Beyond that, a good schedule that is late is worth more than a poor one."""
+
 
 class Schedules:
     options_type, setup_type, elite_type = ScheduleOptions, Setup, Individual
 
     def prepare(self, desk: Desk, options: ScheduleOptions, started: float) -> Setup:
-        return prepare(desk.plant(), options, _kept(desk), perf_counter() - started)
+        setup = prepare(desk.plant(), options, _kept(desk), perf_counter() - started)
+        writing = _writing_seconds(options, len(desk.course.firings), setup.by_due_date.seats["count"].sum())
+        return replace(setup, finishing_seconds=setup.finishing_seconds + writing)
 
     def rules(self, setup: Setup) -> Rules:
         return setup.options.rules(minimise=True, finishing_seconds=setup.finishing_seconds)
@@ -35,6 +43,13 @@ class Schedules:
 
     def compile(self, kernels: str) -> None:
         warm_up()
+
+
+def _writing_seconds(options: ScheduleOptions, firings: int, pieces: int) -> float:
+    if options.writes is None or options.seconds is None:
+        return 0.0
+    per_firing, per_piece = WRITING_SECONDS[options.writes]
+    return min(float(per_firing * firings + per_piece * pieces), MOST_FOR_WRITING * options.seconds)
 
 
 def _kept(desk: Desk) -> list[Plan]:

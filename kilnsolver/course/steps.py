@@ -68,7 +68,7 @@ def migrate(desk: Desk, part: int) -> Outcome:
         for index in range(rules.islands)
     }
     progress = course.progress.after(rules, _standings(desk, rules), desk.epoch_seconds())
-    if reason := "interrupt" if course.cancelling else stop_reason(rules, progress):
+    if reason := "interrupt" if course.cancelling else stop_reason(rules, progress, course.lanes):
         return Outcome(lambda course: course.end_search(progress, reason))
     return Outcome(partial(_begin_epoch, rules, progress, desk.lanes()), work=immigrants)
 

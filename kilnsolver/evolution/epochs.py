@@ -41,10 +41,10 @@ def next_epoch(rules: Rules, progress: Progress, lanes: int) -> Epoch:
     # What went into reading and the bound is no part of the islands' time.
     whole = limit - (progress.seconds if progress.began is None else progress.began)
     span = (1 - left / whole, 1 - (left - length) / whole) if left else (1.0, 1.0)
-    return Epoch(seconds=length / ceil(rules.islands / max(1, lanes)), until_generation=until, span=span)
+    return Epoch(seconds=length / _turns(rules, lanes), until_generation=until, span=span)
 
 
-def stop_reason(rules: Rules, progress: Progress) -> StopReason | None:
+def stop_reason(rules: Rules, progress: Progress, lanes: int = 1) -> StopReason | None:
     if progress.best is None or (rules.seconds is None and progress.epochs < 2):
         return None
     if progress.settled and rules.close_enough(progress.best, progress.bound):
@@ -55,7 +55,9 @@ def stop_reason(rules: Rules, progress: Progress) -> StopReason | None:
         overdue = progress.epochs > ceil(rules.generations / _stride(rules.generations)) + rules.islands
         if progress.generations >= rules.generations or (overdue and rules.seconds is None):
             return "generations"
-    if (limit := rules.searching_seconds) is not None and limit - progress.seconds < LEAST_SECONDS:
+    # Every island runs at least one generation in an epoch, and on a large plant that takes long.
+    shortest = max(LEAST_SECONDS, progress.pace * _turns(rules, lanes))
+    if (limit := rules.searching_seconds) is not None and limit - progress.seconds < shortest:
         return "time"
     return None
 
@@ -63,6 +65,11 @@ def stop_reason(rules: Rules, progress: Progress) -> StopReason | None:
 def neighbour(index: int, islands: int) -> int:
     """The island on the ring whose elite this one receives."""
     return (index - 1) % islands
+
+
+def _turns(rules: Rules, lanes: int) -> int:
+    """How many islands follow one another on a lane."""
+    return ceil(rules.islands / max(1, lanes))
 
 
 def _stride(generations: int) -> int:

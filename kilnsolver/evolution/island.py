@@ -22,9 +22,11 @@ class Island:
     generations: int = 0
     migrations: int = 0
     population: Arrays = field(default_factory=dict)
+    pace: float = 0.0
+    """The seconds that its last generation took."""
 
     def to_bytes(self) -> bytes:
-        counts = {"index": self.index, "generations": self.generations, "migrations": self.migrations}
+        counts = {name: value for name, value in vars(self).items() if name != "population"}
         return pack(counts=counts, population=self.population)
 
     @classmethod
@@ -40,6 +42,7 @@ class Island:
             settled=getattr(elite, "settled", True),
             generations=self.generations,
             migrations=self.migrations,
+            pace=self.pace,
         )
 
 
@@ -72,4 +75,4 @@ def advance(
         algorithm.evolve(np.random.default_rng([rules.seed, island.index, generations]), done)
         last_took = perf_counter() - started
         generations += 1
-    return Island(island.index, generations, migrations, algorithm.state()), algorithm.best()
+    return Island(island.index, generations, migrations, algorithm.state(), last_took), algorithm.best()

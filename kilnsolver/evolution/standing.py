@@ -18,6 +18,7 @@ class Standing(Record):
     settled: bool = True
     generations: int = 0
     migrations: int = 0
+    pace: float = 0.0
 
     def has_arrived(self, rules: Rules, bound: float) -> bool:
         """Whether this island's best solution is good enough to end the search."""
@@ -36,6 +37,8 @@ class Progress(Record):
     epochs: int = 0
     generations: int = 0
     """Of the island that has run the fewest."""
+    pace: float = 0.0
+    """The seconds that a generation takes, on the islands' average."""
     best: float | None = None
     settled: bool = True
     history: tuple[Sample, ...] = ()
@@ -69,6 +72,7 @@ class Progress(Record):
             began=self.began,
             epochs=self.epochs + 1,
             generations=min(island.generations for island in islands),
+            pace=sum(island.pace for island in islands) / len(islands),
             best=leader.score,
             settled=leader.settled,
             history=(*history, sample),

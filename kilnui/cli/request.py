@@ -146,7 +146,9 @@ def schedule_options(flags: SearchFlags, today: datetime.date) -> "ScheduleOptio
     from kilnsolver.plan.storage import read_schedule
 
     previous = read_schedule(flags.previous) if flags.previous else None
-    return ScheduleOptions.parse({"date": today} | _values(flags, ScheduleOptions, previous=previous))
+    writes = ("json" if flags.no_reports else "reports") if isinstance(flags, ScheduleFlags) else None
+    values = _values(flags, ScheduleOptions, previous=previous, writes=writes)
+    return ScheduleOptions.parse({"date": today} | values)
 
 
 def plan_options(flags: PlanFlags, today: datetime.date) -> "Options":

@@ -16,6 +16,9 @@ if TYPE_CHECKING:
     from tasks.status import Status
     from tasks.store.summary import ScheduleSummary, Summary
 
+WEAK_GAP = 0.5
+"""A gap above this says more about the bound than about the schedule."""
+
 _STOPS = {
     "gap": "within the gap",
     "time": "at the time limit",
@@ -129,13 +132,16 @@ def write_results(folder: Path, files: Mapping[str, bytes]) -> None:
 def _verdict(schedule: ScheduleSummary) -> str:
     if not schedule.cost:
         return "No line is late."
-    if schedule.bound is None or schedule.gap is None:
-        return "How much less a schedule could cost is not known."
+    if not schedule.bound or schedule.gap is None:
+        return "Whether another schedule could cost less is not known."
     # Costs are whole numbers.
     least = ceil(schedule.bound - 1e-6)
     if least >= schedule.cost:
         return "No schedule can cost less."
-    return f"No schedule can cost less than {least:,}, so at most {schedule.gap:.1%} could still be saved."
+    proven = f"No schedule can cost less than {least:,}"
+    if schedule.gap > WEAK_GAP:
+        return f"{proven}, but the best may lie well above that."
+    return f"{proven}, so at most {schedule.gap:.1%} could still be saved."
 
 
 def _stop(search: Summary | ScheduleSummary) -> str:

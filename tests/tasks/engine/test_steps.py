@@ -125,7 +125,7 @@ def test_a_night_has_its_first_firings_at_the_top_and_its_schedule_below(client)
     assert {name for name in files if "/" not in name} == top | {"K1-01.json", "K1-02.json"}
 
     made = client.schedule(job)
-    client.archive.publish(client.app.store.job(job), files)
+    client.archive.publish(client.app.store.job(job).model_copy(update={"published": True}), files)
     client.app.redis.flushall()
     assert client.files(job) == files and client.schedule(job) == made
     assert client.plan(job, "K1-04") == made.plans[3] and client.plans(job) == list(made.plans[:2])
