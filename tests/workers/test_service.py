@@ -17,8 +17,7 @@ from kilnsolver import InputError, load_plant
 from kilnsolver.plan.storage import read_plan
 from kilnui.cli import main
 from tasks.address import socket_path
-from tasks.engine.app import App
-from tasks.night.steps import start_due_night
+from tasks.store.archive import nightly_id
 from tasks.store.job import now
 from tests.examples import EXAMPLES
 from tests.harness import Site, essence, faults_of, is_listening, repeatable, wait_until
@@ -69,7 +68,7 @@ def command(service, monkeypatch, capsys, tmp_path):
 def test_the_life_of_a_service_over_three_nights(site, webhook):
     plant = shutil.copytree(EXAMPLES / "workshop", site.folder / "plant")
     starts = [
-        datetime.now(UTC).replace(tzinfo=None, microsecond=0) + days * DAY for days in (-1, 0.5, 1.5, 2.5, 9)
+        datetime.now(UTC).replace(tzinfo=None, microsecond=0) + days * DAY for days in (-1, 1.2, 1.8, 2.5, 9)
     ]
     rows = [f"F{number},K1,{start}" for number, start in enumerate(starts)]
     (plant / "firings.csv").write_text("\n".join(["firing,kiln,start", *rows]))
@@ -77,11 +76,12 @@ def test_the_life_of_a_service_over_three_nights(site, webhook):
         "timezone": "UTC",
         "nightly_at": f"{now() - timedelta(hours=1):%H:%M}",
         "nightly_options": {"generations": 4},
+        "nightly_mode": "firings",
         "webhook_url": f"http://127.0.0.1:{webhook.server_port}/token-of-the-hook",
     }
+    site.set_clock(today := now())
     service, client, latest = site.up(plant), site.client, site.data_dir / "plans" / "latest"
     site.node("scheduler", plant)
-    another_scheduler = App(site.settings.model_copy(update={"plant": plant}))
 
     # The night that was missed an hour ago: beat starts it, and two schedulers run it once.
     first = wait_until(client.latest_nightly)
@@ -93,7 +93,8 @@ def test_the_life_of_a_service_over_three_nights(site, webhook):
     # The next night keeps the approved load, though its orders are gone, and plans around it.
     (approved,) = client.approve(first.id, "F2")
     (plant / "orders.csv").write_text("\n".join((plant / "orders.csv").read_text().splitlines()[::2]))
-    second = site.wait(start_due_night(another_scheduler, now() + DAY).id)
+    site.set_clock(today + DAY)
+    second = site.wait(nightly_id(first.night + DAY))
     plans = [read_plan(latest / f"F{number}.json") for number in (1, 2, 3)]
     assert [plan.approved for plan in second.plans] == [False, True, False]
     assert plans[1].placements == approved.placements
@@ -102,7 +103,8 @@ def test_the_life_of_a_service_over_three_nights(site, webhook):
 
     # A broken plant fails its night, and yesterday's plans stay.
     (plant / "pieces.csv").write_text((plant / "pieces.csv").read_text()[:-30])
-    third = site.wait(start_due_night(another_scheduler, now() + 2 * DAY).id)
+    site.set_clock(today + 2 * DAY)
+    third = site.wait(nightly_id(first.night + 2 * DAY))
     assert third.state == "failed" and "pieces.csv" in third.errors[0]
     assert latest.resolve().name == str(second.night)
 
