@@ -9,7 +9,7 @@ from typing import Annotated
 import typer
 
 from kilnsolver.errors import InputError, KilnError
-from kilnui.cli import booking, experiments, jobs, planning, plants, promising, service
+from kilnui.cli.commands import booking, experiments, jobs, planning, plants, promising, service
 from kilnui.cli.terminal import describe, on_ending_signals, tell
 
 INTERRUPTED = 130

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from kilnsolver.errors import InputError
-from kilnui.cli.plants import Force, PlantPath
+from kilnui.cli.commands.plants import Force, PlantPath
 from kilnui.cli.terminal import say, tell
 
 if TYPE_CHECKING:

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from kilnsolver.errors import KilnError
-from kilnui.cli.jobs import OutFolder, collect, raise_failure
+from kilnui.cli.commands.jobs import OutFolder, collect, raise_failure
 from kilnui.cli.request import (
     PlanFlags,
     Request,

@@ -10,7 +10,7 @@ import typer
 
 from kilnsolver.errors import InputError
 from kilnsolver.plant.spelling import counted
-from kilnui.cli.planning import Local, find_schedule, load_kernels, local_time
+from kilnui.cli.commands.planning import Local, find_schedule, load_kernels, local_time
 from kilnui.cli.request import Request, SearchFlags, option, read_request, schedule_options, takes_flags
 from kilnui.cli.settings import load_settings
 from kilnui.cli.showing import check_folder, write_results
