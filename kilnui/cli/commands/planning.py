@@ -40,7 +40,7 @@ Local = Annotated[bool, typer.Option("--local", help="Use threads in this proces
 
 @takes_flags
 def schedule(flags: ScheduleFlags, out: OutFolder = Path("schedule"), local: Local = False) -> None:
-    """Plan two weeks of firings and casting together, so that order lines are on time."""
+    """Schedule two weeks of firings and casting. It keeps order lines on time."""
     from kilnsolver.plan.storage import schedule_files
     from tasks.store.summary import ScheduleSummary
 

@@ -29,7 +29,7 @@ def check(
         list[Path] | None, typer.Argument(metavar="[FILE]...", help="Schedules, plans, or their folder.")
     ] = None,
 ) -> None:
-    """Say how a plant was read and what looks wrong; verify a schedule or plans against it."""
+    """Say how a plant was read, or verify a schedule or plans."""
     from kilnsolver.files import read_plant
     from kilnsolver.plant.warnings import order_warnings
     from kilnui.cli.verifying import read_all, verify

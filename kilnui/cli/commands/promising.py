@@ -46,7 +46,7 @@ def promise(
     as_json: Annotated[bool, typer.Option("--json", help="Print JSON.")] = False,
     local: Local = False,
 ) -> None:
-    """Find the earliest day for a new order line that costs the other lines nothing."""
+    """Find the earliest day for a new order line. It costs the other lines nothing."""
     from kilnsolver.whatif import promise as promising
 
     settings = load_settings(language=flags.language)
