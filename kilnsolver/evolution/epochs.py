@@ -12,6 +12,8 @@ LONGEST_EPOCH = 1.0
 EPOCH_GENERATIONS = 25
 LEAST_SECONDS = 0.02
 """No epoch is begun with less time left."""
+OVERRUN_SECONDS = 0.25
+"""Nor is one that is expected to end later than this after the limit."""
 
 
 class Epoch(Record):
@@ -55,10 +57,11 @@ def stop_reason(rules: Rules, progress: Progress, lanes: int = 1) -> StopReason 
         overdue = progress.epochs > ceil(rules.generations / _stride(rules.generations)) + rules.islands
         if progress.generations >= rules.generations or (overdue and rules.seconds is None):
             return "generations"
-    # Every island runs at least one generation in an epoch, and on a large plant that takes long.
-    shortest = max(LEAST_SECONDS, progress.pace * _turns(rules, lanes))
-    if (limit := rules.searching_seconds) is not None and limit - progress.seconds < shortest:
-        return "time"
+    if (limit := rules.searching_seconds) is not None:
+        # Every island runs at least one generation in an epoch, and on a large plant that takes long.
+        left, shortest = limit - progress.seconds, progress.pace * _turns(rules, lanes)
+        if left < LEAST_SECONDS or shortest - left > OVERRUN_SECONDS:
+            return "time"
     return None
 
 

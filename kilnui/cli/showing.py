@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from math import ceil
 from pathlib import Path
 from tempfile import TemporaryFile
@@ -86,17 +86,13 @@ def say_schedule(schedule: ScheduleSummary) -> None:
 
 
 def say_plan(plan: Summary, remark: str = "") -> None:
-    full = plan.pieces / plan.compartments if plan.compartments else 0.0
     stop = f"; {_stop(plan)}" if plan.stopped_by else ""
     say(f"{plan.firing}  kiln {plan.kiln}, {plan.start:%Y-%m-%d %H:%M}{remark}")
     say(f"  {_score(plan.score, plan.bound, plan.gap)}{stop}")
-    say(
-        f"  full: {full:.0%} of compartments ({plan.pieces} of {plan.compartments}), "
-        f"{plan.volume_share:.0%} of volume, {plan.weight_share:.0%} of weight"
-    )
+    say(f"  full: {', '.join(_fill(plan))}")
     say(f"  can ship: {counted(plan.units, 'unit')}, {counted(plan.whole_lines, 'whole order line')}")
     if plan.changes is not None:
-        say(f"  changed: {counted(plan.changes, 'compartment')}")
+        say(f"  changed: {counted(plan.changes, 'compartment' if plan.deck_share is None else 'place')}")
     for warning in plan.warnings:
         tell(f"warning: {plan.firing}: {warning}")
 
@@ -127,6 +123,16 @@ def write_results(folder: Path, files: Mapping[str, bytes]) -> None:
         write_files(folder, files)
     except OSError as error:
         raise KilnError(f"cannot write the plans to {folder}: {error.strerror}") from None
+
+
+def _fill(plan: Summary) -> Iterator[str]:
+    if room := plan.compartments:
+        taken = plan.pieces - plan.on_decks
+        yield f"{taken / room:.0%} of compartments ({taken} of {room})"
+    if plan.deck_share is not None:
+        yield f"{plan.deck_share:.0%} of deck area ({counted(plan.on_decks, 'piece')})"
+    yield f"{plan.volume_share:.0%} of volume"
+    yield f"{plan.weight_share:.0%} of weight"
 
 
 def _verdict(schedule: ScheduleSummary) -> str:

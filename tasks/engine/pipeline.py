@@ -85,7 +85,7 @@ def _record_of(plant: Plant, made: Plan | Schedule) -> Callable[[Job], None]:
     """What a result adds to the job's record. It is worked out once, however often the commit is tried."""
     if isinstance(made, Plan):
         return partial(Job.add_plan, plan=Summary.of(plant, made))
-    plans = tuple(Summary.of(step.plant, step.plan) for step in walk(plant, made))
+    plans = tuple(Summary.of(plant, step.plan, step.owed) for step in walk(plant, made))
     return partial(Job.add_schedule, schedule=ScheduleSummary.of(made), plans=plans)
 
 

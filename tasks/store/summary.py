@@ -1,6 +1,7 @@
 """A plan or a schedule in a few figures, small enough to keep in a job's record."""
 
 import datetime as dt
+from collections.abc import Mapping
 from typing import Self
 
 from pydantic import NaiveDatetime
@@ -8,7 +9,7 @@ from pydantic import NaiveDatetime
 from kilnsolver.plan.lateness import Punctuality
 from kilnsolver.plan.model import Plan
 from kilnsolver.plan.schedule import Schedule
-from kilnsolver.plant.model import Plant
+from kilnsolver.plant.model import LineKey, Plant
 from kilnsolver.records import Record, StopReason
 
 
@@ -23,21 +24,25 @@ class Summary(Record):
     stopped_by: StopReason | None
     pieces: int
     compartments: int
+    on_decks: int = 0
+    """Those of the pieces that stand on decks."""
+    deck_share: float | None = None
+    """Of the decks' area. None in a kiln without decks."""
     volume_share: float
     weight_share: float
     units: int
     whole_lines: int
     changes: int | None
-    """Compartments that differ from the earlier plan, if there was one."""
+    """Places that differ from the earlier plan, if there was one."""
     warnings: tuple[str, ...]
 
     @classmethod
-    def of(cls, plant: Plant, plan: Plan) -> Self:
-        """`plant` is as this plan finds it."""
+    def of(cls, plant: Plant, plan: Plan, owed: Mapping[LineKey, int] | None = None) -> Self:
+        """`plant` is as this plan finds it, unless `owed` gives the units that are still open by then."""
         # The reports' libraries take long to import, and `status` has no use for them.
         from kilnsolver.report.findings.totals import totals_of
 
-        totals = totals_of(plant, plan)
+        totals = totals_of(plant, plan, owed)
         return cls(
             firing=plan.firing,
             kiln=plan.kiln,
@@ -49,6 +54,8 @@ class Summary(Record):
             stopped_by=plan.search.stopped_by if plan.search else None,
             pieces=totals.pieces,
             compartments=totals.compartments,
+            on_decks=totals.pieces - totals.in_compartments,
+            deck_share=totals.shares.get("deck_share"),
             volume_share=totals.volume_share,
             weight_share=totals.weight_share,
             units=totals.units,

@@ -4,10 +4,12 @@ from threading import Event
 
 import pytest
 
+import kilnsolver
 from benchmarks.synthetic import make_plant
 from kilnsolver import InputError, Options, solve
 from kilnsolver.errors import KilnError
 from kilnsolver.firing.search import result
+from kilnsolver.plan.storage import read_schedule
 from tests.examples import example
 
 
@@ -101,3 +103,18 @@ def test_the_library_needs_neither_celery_nor_redis():
     assert float(subprocess.check_output([sys.executable, "-c", script])) == pytest.approx(
         1.0438645, abs=1e-6
     )
+
+
+def test_schedule_stays_the_function_once_the_package_of_that_name_is_imported(tmp_path):
+    heard, stop = [], Event()
+
+    def on_progress(progress):
+        heard.append(progress.best)
+        stop.set()
+
+    options = kilnsolver.ScheduleOptions(date="2027-03-01", days=4, time_limit=600, gap=0)
+    made = kilnsolver.schedule(example("palette"), options, on_progress=on_progress, stop=stop)
+    assert "kilnsolver.schedule" in sys.modules and kilnsolver.schedule is kilnsolver.solver.schedule
+    assert heard and made.search.stopped_by in ("interrupt", "gap") and made.cost <= made.by_due_date.cost
+    (tmp_path / "one.json").write_text(made.model_dump_json())
+    assert read_schedule(tmp_path / "one.json") == made

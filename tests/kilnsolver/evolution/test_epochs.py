@@ -87,7 +87,7 @@ def test_another_format_and_a_pickle_are_refused(arrays, error):
         ({}, {"best": 0.999, "epochs": 1, "seconds": 9}, None),
         ({}, {"best": 0.999, "epochs": 1, "seconds": 10}, "time"),
         ({}, {"best": 0.999, "epochs": 1, "seconds": 7, "pace": 0.5}, None),
-        ({}, {"best": 0.999, "epochs": 1, "seconds": 8, "pace": 0.5}, "time"),
+        ({}, {"best": 0.999, "epochs": 1, "seconds": 8.5, "pace": 0.5}, "time"),
         ({}, {"seconds": 99}, None),
         ({"generations": 1}, {"best": 1, "epochs": 1, "generations": 1}, None),
         ({"generations": 9}, {"best": 0.5, "epochs": 2, "generations": 9}, "generations"),

@@ -14,7 +14,7 @@ import pytest
 
 from kilnsolver import load_plant
 from kilnsolver.plan.storage import read_plan
-from tests.examples import EXAMPLES
+from tests.examples import EXAMPLES, changed
 from tests.harness import COMMAND, faults_of, free_port, wait_until
 
 TINY = EXAMPLES / "tiny"
@@ -173,3 +173,11 @@ def test_a_wrong_password_is_named_but_not_shown(site):
     wrong = site.given["redis_url"].replace("s3cret", "hunter2")
     refused = site.run("worker", env={"KILN_REDIS_URL": wrong})
     assert refused.returncode == 1 and "password" in refused.stderr and "hunter2" not in refused.stderr
+
+
+def test_a_kiln_with_decks_is_full_by_their_area(local):
+    deck = {"car_type": "small", "deck": "D", "width_mm": 900, "depth_mm": 900, "height_mm": 500}
+    Path("plant.json").write_text(changed("tiny", compartments=[], decks=[deck]).model_dump_json())
+    out = local("plant.json", "--firing", "F1")
+    pieces = len(read_plan(Path("plans/F1.json")).placements)
+    assert pieces and f"of deck area ({pieces} pieces)" in out and "compartments" not in out
