@@ -1,5 +1,6 @@
 """A schedule's pages: its own, and each firing's load sheets."""
 
+from dataclasses import replace
 from itertools import groupby
 
 from kilnsolver.report.findings.load import Load
@@ -10,7 +11,6 @@ from kilnsolver.report.pages.rendering import rendered
 from kilnsolver.report.pages.timeline import timeline_of
 from kilnsolver.report.stamp import Stamp
 from kilnsolver.report.wording import schedule as wording
-from kilnsolver.report.wording.tables import Table
 from kilnsolver.report.wording.words import Words
 
 
@@ -18,10 +18,7 @@ def schedule_page(
     report: ScheduleReport, stems: list[str], stem: str, say: Words, stamp: Stamp | None
 ) -> bytes:
     schedule, casting = report.schedule, wording.casting(report)
-    days = [
-        (day, Table(casting.name, casting.columns[1:], [row[1:] for row in rows]))
-        for day, rows in groupby(casting.rows, key=lambda row: row[0])
-    ]
+    days = [replace(casting, rows=list(rows)) for _, rows in groupby(casting.rows, key=lambda row: row[0])]
     history = schedule.search.history if schedule.search else ()
     return rendered(
         "schedule.html",

@@ -1,5 +1,6 @@
 """A workbook of tables: real numbers and dates, filters, columns kept apart, and text that stays text."""
 
+from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from datetime import date, datetime
@@ -24,10 +25,13 @@ _NUMBER_FORMATS: dict[Style, str] = {
     "date": "yyyy-mm-dd",
     "time": "yyyy-mm-dd hh:mm",
 }
+# The indents keep a number apart from the text in the next column, and a heading from its filter's button.
+_LEFT, _RIGHT = {"align": "left", "indent": 1}, {"align": "right", "indent": 2}
+_HEADING = {"bold": True, "bg_color": "#EEEAE3", "bottom": 1}
 _FIRST_EXCEL_YEAR = 1900
-_WIDEST = 70
+_WIDEST, _EXCELS_WIDEST = 70, 255
 _SUMMARY_WIDTHS = 44, 26, 26
-_LINE_POINTS = 15
+_LINE_POINTS, _HIGHEST = 15, 409
 _A4 = 9
 
 
@@ -37,29 +41,32 @@ class Book:
         self._stamp = stamp_text(stamp, say) if stamp else ""
         self._cells, self._headings = {}, {}
         for style in sorted(set(STYLES.values())):
-            # The indent keeps a number on the right of its cell apart from the text on the left of the next.
-            placing = {"align": "right" if style in _NUMBER_FORMATS else "left", "indent": 1, "valign": "top"}
-            shown = {"num_format": _NUMBER_FORMATS.get(style, "General"), "text_wrap": style == "prose"}
-            self._cells[style] = workbook.add_format(placing | shown)
-            # A filter's button takes the right end of its heading.
-            heading = {"bold": True, "bg_color": "#EEEAE3", "bottom": 1}
-            self._headings[style] = workbook.add_format(
-                placing | heading | ({"indent": 2} if style in _NUMBER_FORMATS else {})
+            number = _NUMBER_FORMATS.get(style)
+            placing = (_RIGHT if number else _LEFT) | {"valign": "top"}
+            self._cells[style] = workbook.add_format(
+                placing | ({"num_format": number} if number else {"text_wrap": style == "prose"})
             )
-        self._figure = workbook.add_format({"align": "right", "indent": 1})
-        self._bold = workbook.add_format({"bold": True, "indent": 1})
+            self._headings[style] = workbook.add_format(placing | _HEADING)
+        self._figure = workbook.add_format(_RIGHT)
+        self._bold = workbook.add_format(_LEFT | {"bold": True})
 
     def add(self, table: Table) -> None:
-        sheet = self._sheet(table.name)
+        sheet, lines = self._sheet(table.name), Counter[int]()
         for column, name in enumerate(table.columns):
             heading, style = self._say(f"column.{name}"), STYLES[name]
             values = [row[column] for row in table.rows]
             sheet.write_string(0, column, heading, self._headings[style])
             longest = max((_length(value) for value in set(values)), default=0)
-            sheet.set_column(column, column, min(_WIDEST, max(len(heading) + 6, longest + 3)))
+            width = max(len(heading) + 6, longest + 4)
+            if style == "prose" and width > _WIDEST:
+                width = _WIDEST
+                lines |= Counter({row: _lines(value, width) for row, value in enumerate(values, 1)})
+            sheet.set_column(column, column, min(width, _EXCELS_WIDEST))
             write = self._writer(sheet, self._cells[style])
             for row, value in enumerate(values, 1):
                 write(row, column, value)
+        for row, count in lines.items():
+            sheet.set_row(row, _height(count))
         sheet.autofilter(0, 0, len(table.rows), len(table.columns) - 1)
         sheet.freeze_panes(1, 0)
         sheet.repeat_rows(0)
@@ -69,7 +76,7 @@ class Book:
         headings: Sequence[str],
         figures: Mapping[str, Sequence[Value]],
         notes: Iterable[str],
-        details: Mapping[str, Sequence[Value]],
+        details: Mapping[str, Sequence[Value]] | None = None,
     ) -> None:
         """The stamp, figures by the names of their columns, notes in words, and the search's figures."""
         sheet, last = self._sheet("summary"), len(_SUMMARY_WIDTHS) - 1
@@ -83,8 +90,7 @@ class Book:
         for note in filter(None, notes):
             sheet.merge_range(row, 0, row, last, "", self._cells["prose"])
             self._writer(sheet, self._cells["prose"])(row, 0, note)
-            # Excel does not fit a row to a merged cell.
-            sheet.set_row(row, _LINE_POINTS * ceil(len(note) / sum(_SUMMARY_WIDTHS)))
+            sheet.set_row(row, _height(_lines(note, sum(_SUMMARY_WIDTHS))))
             row += 1
         if details:
             self._figures(sheet, row + 1, ["section.search"], details)
@@ -135,6 +141,15 @@ def _length(value: Value) -> float:
     if isinstance(value, str):
         return len(value) + 0.3 * sum(map(str.isupper, value))
     return len(f"{value:,.2f}") if isinstance(value, int | float) else len(str(value or ""))
+
+
+def _lines(value: Value, width: float) -> int:
+    return max(1, ceil(_length(value) / (width - 4)))
+
+
+def _height(lines: int) -> int:
+    """In points. Not every spreadsheet fits a row to its wrapped text, and none does for merged cells."""
+    return min(_HIGHEST, _LINE_POINTS * lines)
 
 
 @contextmanager

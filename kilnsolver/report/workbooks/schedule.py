@@ -32,8 +32,7 @@ def schedule_workbook(report: ScheduleReport, say: Words, stamp: Stamp | None) -
         tables.misfits(report.misfits, say),
     )
     with book_in(output, title, datetime.combine(schedule.date, time()), say, stamp) as book:
-        details = {"bound": [schedule.bound], "gap": [schedule.gap]}
-        book.add_summary(headings, wording.comparison(report).by_column(), notes, details)
+        book.add_summary(headings, wording.comparison(report).by_column(), notes)
         book.add(wording.late(report, say))
         book.add(wording.lines(report, say))
         book.add(wording.firings(report, say))
@@ -50,6 +49,6 @@ def load_workbook(load: Load, say: Words, stamp: Stamp | None) -> bytes:
     figures = {"units": totals.units, "whole_lines": totals.whole_lines, "pieces": totals.pieces}
     summary = firing_facts(load) | {name: [value] for name, value in (figures | totals.shares).items()}
     with book_in(output, sentences.heading(load.plan, say), load.plan.start, say, stamp) as book:
-        book.add_summary(["column.plan"], summary, load.plan.warnings, {})
+        book.add_summary(["column.plan"], summary, load.plan.warnings)
         add_load(book, load, say)
     return output.getvalue()
