@@ -8,11 +8,14 @@ from math import ceil, sqrt
 
 from markupsafe import Markup
 
+from kilnsolver.plan.model import Change
 from kilnsolver.plant.layout import Car
 from kilnsolver.plant.model import Box, OrderLine, Piece
 from kilnsolver.report.findings.load import DeckLayout, Load, Place, Seat
 from kilnsolver.report.pages.decks import deck_drawing, is_wide
 from kilnsolver.report.wording.words import Words, ranges
+
+Changes = dict[Place, list[Change]]
 
 
 @dataclass(frozen=True)
@@ -61,7 +64,9 @@ class DeckSheet:
 def sheets_of(load: Load, say: Words) -> list[CarSheet | DeckSheet]:
     """In the order in which the cars need them."""
     locked = set(load.plan.restrictions.locked_cars)
-    changed = {(row.car, row.compartment) for row in load.plan.changes or ()}
+    changed: Changes = {}
+    for row in load.plan.changes or ():
+        changed.setdefault((row.car, row.compartment), []).append(row)
     sheets: list[CarSheet | DeckSheet] = []
     for car in load.layout.cars:
         if car.compartments:
@@ -74,7 +79,7 @@ def sheets_of(load: Load, say: Words) -> list[CarSheet | DeckSheet]:
     return sheets
 
 
-def _slots(car: Car, seats: dict[Place, list[Seat]], changed: set[Place]) -> list[Slot]:
+def _slots(car: Car, seats: dict[Place, list[Seat]], changed: Changes) -> list[Slot]:
     scale, slots = max(max(box) for box in car.compartments.values()), []
     for name, box in car.compartments.items():
         piece, line, _ = held[0] if (held := seats.get((car.number, name))) else (None, None, None)
@@ -83,18 +88,19 @@ def _slots(car: Car, seats: dict[Place, list[Seat]], changed: set[Place]) -> lis
     return slots
 
 
-def _deck_sheet(layout: DeckLayout, locked: set[int], changed: set[Place], say: Words) -> DeckSheet:
+def _deck_sheet(layout: DeckLayout, locked: set[int], changed: Changes, say: Words) -> DeckSheet:
     pieces = {piece.piece: piece for piece, _ in layout.standing}
     counts = Counter(piece.piece for piece, _ in layout.standing)
+    changes = [row for car in layout.cars for row in changed.get((car, layout.deck), ())]
     return DeckSheet(
         layout,
-        deck_drawing(layout, say),
+        deck_drawing(layout, {(row.x_mm, row.y_mm) for row in changes if row.after}, say),
         is_wide(layout.box),
         [(mark, pieces[code], counts[code]) for code, mark in layout.marks.items()],
         sum(piece.grams for piece, _ in layout.standing),
         ranges(layout.cars),
         ranges(locked.intersection(layout.cars)),
-        ranges(car for car in layout.cars if (car, layout.deck) in changed),
+        ranges(row.car for row in changes),
     )
 
 

@@ -3,6 +3,7 @@
 Coordinates are the deck's millimetres. Lettering is sized in millimetres of the printed sheet.
 """
 
+from collections.abc import Collection
 from functools import lru_cache
 from html import escape
 from itertools import product
@@ -30,14 +31,16 @@ def is_wide(deck: Box) -> bool:
     return _scale(deck, ABOVE_THE_LIST) < _scale(deck, BESIDE_THE_LIST)
 
 
-def deck_drawing(layout: DeckLayout, say: Words) -> Markup:
+def deck_drawing(layout: DeckLayout, new: Collection[tuple[int | None, int | None]], say: Words) -> Markup:
+    """`new` has the x and y of the pieces that a replan puts in."""
     width, depth, _ = layout.box
     mm = min(_scale(layout.box, ABOVE_THE_LIST), _scale(layout.box, BESIDE_THE_LIST))
     pieces = []
     for piece, (x, y, turned) in layout.standing:
         w, d = footprint(piece, turned)
         shape = _piece(piece.piece, layout.marks[piece.piece], w, d, turned, mm)
-        pieces.append(f'<g class="piece" transform="translate({x} {depth - y - d})">{shape}</g>')
+        kind = "piece new" if (x, y) in new else "piece"
+        pieces.append(f'<g class="{kind}" transform="translate({x} {depth - y - d})">{shape}</g>')
     front = escape(say("deck.front"))
     return Markup(
         f'<svg viewBox="{-10 * mm:.0f} {-2 * mm:.0f} {width + 15 * mm:.0f} {depth + 14 * mm:.0f}" role="img" '

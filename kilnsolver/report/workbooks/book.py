@@ -15,9 +15,10 @@ from kilnsolver.report.wording.tables import STYLES, Style, Table, Value
 from kilnsolver.report.wording.words import Words
 from kilnsolver.report.workbooks.stamping import header_of, properties_of, stamp_text
 
+# _W leaves a letter's width free, also where a spreadsheet ignores the indent.
 _NUMBER_FORMATS: dict[Style, str] = {
-    "count": "#,##0",
-    "amount": "General",
+    "count": "#,##0_W",
+    "amount": "General_W",
     "score": "0.000000",
     "share": "0.0%",
     "fine": "0.0%",

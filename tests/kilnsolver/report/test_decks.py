@@ -118,6 +118,7 @@ def test_a_replan_marks_the_cars_that_change_and_says_where():
     files = render(SHUTTLE, [plan])
     assert sheets(files["F1.xlsx"])["Changes"][1] == [2, "lower", "", "BOWL", 500, 50, "no"]
     assert "changed: 2" in Page(files["F1.html"]).text
+    assert re.findall(rb'"piece new" transform="(.*?)"', files["F1.html"]) == [b"translate(500 50)"]
     assert "locked: 1" in Page(files["F1.html"]).text
 
 

@@ -5,6 +5,7 @@ from datetime import timedelta
 from fractions import Fraction
 from itertools import accumulate, product
 
+import kilnsolver
 from kilnsolver.plan.score import hours_of
 from kilnsolver.report.findings.schedule.delays import Cause
 from kilnsolver.report.findings.schedule.report import ScheduleReport
@@ -173,3 +174,9 @@ def test_each_reason_given_for_a_late_line_is_true_and_every_kind_arises():
         plant = tiny_plant(seed)
         causes += confirm(plant, any_schedule(plant, seed))
     assert set(causes) == set(Cause)
+
+
+def test_the_reasons_are_true_of_the_searchs_own_schedules_too():
+    options = kilnsolver.ScheduleOptions(date=DAY, generations=2, islands=1)
+    plants = map(tiny_plant, range(25))
+    assert sum((confirm(plant, kilnsolver.schedule(plant, options)) for plant in plants), Counter())
