@@ -11,10 +11,8 @@ from typing import NamedTuple
 from kilnsolver.plan.model import Plan
 from kilnsolver.plant.layout import Car, Layout, layout_of
 from kilnsolver.plant.model import Box, LineKey, OrderLine, Piece, Plant
+from kilnsolver.report.findings.space.room import Place
 from kilnsolver.report.findings.totals import Totals, totals_of
-
-Place = tuple[int, str]
-"""A car's number, and one of its compartments or decks."""
 
 
 class Spot(NamedTuple):

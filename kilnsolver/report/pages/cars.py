@@ -11,7 +11,8 @@ from markupsafe import Markup
 from kilnsolver.plan.model import Change
 from kilnsolver.plant.layout import Car
 from kilnsolver.plant.model import Box, OrderLine, Piece
-from kilnsolver.report.findings.load import DeckLayout, Load, Place, Seat
+from kilnsolver.report.findings.load import DeckLayout, Load, Seat
+from kilnsolver.report.findings.space.room import Place
 from kilnsolver.report.pages.decks import deck_drawing, is_wide
 from kilnsolver.report.wording.words import Words, ranges
 

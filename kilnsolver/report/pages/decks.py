@@ -41,14 +41,17 @@ def deck_drawing(layout: DeckLayout, new: Collection[tuple[int | None, int | Non
         shape = _piece(piece.piece, layout.marks[piece.piece], w, d, turned, mm)
         kind = "piece new" if (x, y) in new else "piece"
         pieces.append(f'<g class="{kind}" transform="translate({x} {depth - y - d})">{shape}</g>')
-    front = escape(say("deck.front"))
+    front = f"\u25bc {say('deck.front')} \u25bc"
+    fits = 0.8 * width / width_of(front)
+    size, on_a_phone = min(4.2 * mm, fits), min(8 * mm, fits)
     return Markup(
         f'<svg viewBox="{-10 * mm:.0f} {-2 * mm:.0f} {width + 15 * mm:.0f} {depth + 14 * mm:.0f}" role="img" '
         f'aria-label="{escape(say("deck.title", deck=layout.deck))}">'
         f'<rect class="floor" width="{width}" height="{depth}"/>{_rulers(width, depth, mm)}{"".join(pieces)}'
         f'<rect class="front" y="{depth + 5.5 * mm:.0f}" width="{width}" height="{6 * mm:.0f}"/>'
-        f'<text class="front" x="{width / 2}" y="{depth + 8.5 * mm:.0f}" font-size="{4.2 * mm:.1f}">'
-        f"\u25bc {front} \u25bc</text></svg>"
+        f'<text class="front" x="{width / 2}" y="{depth + 8.5 * mm:.0f}" font-size="{size:.1f}" '
+        f'style="--large:{on_a_phone:.1f}px;--up:{-2.7 * mm:.0f}px">'
+        f"{escape(front)}</text></svg>"
     )
 
 

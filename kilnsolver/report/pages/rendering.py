@@ -12,6 +12,9 @@ from kilnsolver.report.wording import sentences, tables
 from kilnsolver.report.wording.tables import STYLES, Style, Table
 from kilnsolver.report.wording.words import Words
 
+LONG = 28
+"""A cell with more letters may break anywhere. A table that is too wide would shrink every printed page."""
+
 
 def rendered(template: str, say: Words, stamp: Stamp | None, **context: Any) -> bytes:
     def cells(table: Table) -> list[list[str]]:
@@ -32,4 +35,10 @@ def _writer(style: Style, say: Words) -> Callable[[Any], str]:
         "gap": say.gap,
     }
     show = formats.get(style, say.show)
-    return cache(lambda value: f'<td class="{style}">{"" if value is None else escape(show(value))}</td>')
+
+    @cache
+    def write(value: Any) -> str:
+        text = "" if value is None else show(value)
+        return f'<td class="{style}{" long" if len(text) > LONG else ""}">{escape(text)}</td>'
+
+    return write

@@ -9,7 +9,7 @@ from pypdf import PdfReader
 from kilnsolver.disk import write_files
 from kilnsolver.report import Stamp, render, render_schedule
 from tests.examples import example
-from tests.kilnsolver.report.cases import any_schedule, by_due_date
+from tests.kilnsolver.report.cases import any_schedule, by_due_date, changed
 from tests.tiny_plants import tiny_plant
 
 STAMP = Stamp(datetime(2027, 3, 1, 2), "20270301-020000-abcdef", home="/")
@@ -27,7 +27,7 @@ def first_firing(name, cars):
 
 @pytest.mark.parametrize("language", ["en", "es"])
 def test_no_page_is_cut_off_on_a_phone_or_a_desk(page, tmp_path, language):
-    plant = tiny_plant(5)
+    plant = changed(tiny_plant(5), "orders", 0, order="O" * 200, customer="C" * 200)
     write_files(tmp_path / "plan", render(*first_firing("tunnel", 1), language, STAMP))
     write_files(tmp_path / "schedule", render_schedule(plant, any_schedule(plant, 5), language, STAMP))
     for name in ("plan/F1", "plan/overview", "schedule/F1", "schedule/schedule"):

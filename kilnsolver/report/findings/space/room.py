@@ -8,8 +8,10 @@ from math import inf, prod
 from kilnsolver.plan.model import Placement
 from kilnsolver.plant.layout import Layout
 from kilnsolver.plant.model import Box, Firing, Piece, Plant
-from kilnsolver.report.findings.load import Place
 from kilnsolver.report.findings.space.floor import Floor
+
+Place = tuple[int, str]
+"""A car's number, and one of its compartments or decks."""
 
 
 @dataclass(frozen=True)
