@@ -20,6 +20,10 @@ def headline(report: ScheduleReport, say: Words) -> str:
         return say("empty.outlook")
     if not ours.late:
         return say("punctual.none_late", n=total)
+    if ours.unfinished:
+        # Nobody knows yet how late those will be.
+        late = say("punctual.late", n=ours.late, total=total)
+        return f"{late} {say('punctual.some_open', n=ours.unfinished)}"
     days = say("punctual.n_days", n=ours.worst)
     return say("punctual.some_late", n=ours.late, total=total, days=days)
 
