@@ -1,7 +1,7 @@
 """What a change to a schedule does to the order lines."""
 
 from collections.abc import Iterator
-from datetime import date, datetime
+from datetime import date
 
 from kilnsolver.plan.lateness import days_late, lateness, weight_of
 from kilnsolver.plan.model import Record
@@ -37,12 +37,6 @@ def common_end(before: Schedule, after: Schedule) -> date:
     from the loss of the last firing.
     """
     return max(ready_days(before)[-1], ready_days(after)[-1])
-
-
-def keeping_started(schedule: Schedule, now: datetime | None) -> Schedule:
-    """The schedule with the loads kept of the firings that have started by now."""
-    started = {n for n, plan in enumerate(schedule.plans) if now and plan.start < now}
-    return schedule.model_copy(update={"kept": tuple(sorted(started.union(schedule.kept)))})
 
 
 def _changes(plant: Plant, before: Schedule, after: Schedule) -> Iterator[Effect]:

@@ -9,7 +9,6 @@ from typing import NamedTuple, TypeVar
 from pydantic import Field, ValidationError
 
 from kilnsolver.errors import InputError
-from kilnsolver.plan.chain import firings_of
 from kilnsolver.plan.lateness import cost_of
 from kilnsolver.plan.model import Delivery, Plan, Record
 from kilnsolver.plan.schedule import Completion, Schedule
@@ -18,8 +17,8 @@ from kilnsolver.plan.walk import ready_days
 from kilnsolver.plant.limits import MAX_NEED
 from kilnsolver.plant.model import OrderLine, Plant
 from kilnsolver.plant.spelling import Speller, quoted
-from kilnsolver.schedule.amend import amend
-from kilnsolver.whatif.effects import Effect, effects, keeping_started
+from kilnsolver.whatif.amending import amended, only_firing, own_firings
+from kilnsolver.whatif.effects import Effect, effects
 
 ORDER = "PROMISE"
 SECONDS = 1.5
@@ -84,17 +83,17 @@ def promise(
     """The earliest day found for a new line that does not raise the cost of the others.
 
     `schedule` is the plant's current one. One day is always tried, and more while `seconds` last, or all
-    if that is None. Firings that have started by `now` stay as they are.
+    if that is None. Firings that have started by `now`, and the casting up to that day, stay as they are.
     """
     started, longest = perf_counter(), 0.0
-    today = max(schedule.date, now.date() if now else date.min)
+    today = _today(schedule, now)
     line = new_line(plant, item, quantity, today)
-    schedule = keeping_started(schedule, now)
+    asked = only_firing(plant, own_firings(plant, schedule))
     days = sorted({today, *(day for day in ready_days(schedule) if day > today)})
     attempts: list[_Attempt] = []
     for day in _days_to_try(days, attempts):
         began = perf_counter()
-        if attempt := _attempt(plant, schedule, line.model_copy(update={"due": day}), today):
+        if attempt := _attempt(asked, schedule, line.model_copy(update={"due": day}), now):
             attempts.append(attempt)
         longest = max(longest, perf_counter() - began)
         if seconds is not None and perf_counter() - started + longest > seconds:
@@ -111,6 +110,10 @@ def promise(
     shown = _redated(promised, free.schedule, line)
     found = {"completes": line.due, "effects": free.offer.effects, "plant": promised, "schedule": shown}
     return answer.model_copy(update=found)
+
+
+def _today(schedule: Schedule, now: datetime | None) -> date:
+    return max(schedule.date, now.date()) if now else schedule.date
 
 
 def _days_to_try(days: list[date], attempts: list[_Attempt]) -> Iterator[date]:
@@ -132,20 +135,20 @@ def _days_to_try(days: list[date], attempts: list[_Attempt]) -> Iterator[date]:
         yield day
 
 
-def _attempt(plant: Plant, schedule: Schedule, line: OrderLine, today: date) -> _Attempt | None:
+def _attempt(plant: Plant, schedule: Schedule, line: OrderLine, now: datetime | None) -> _Attempt | None:
     """Make room for the line by its due date. It may complete earlier, later, or not at all."""
-    amended = amend(_with(plant, line), schedule, firm=(line.key,))
-    completes = next(row.completes for row in amended.lines if row.key == line.key)
+    after = amended(_with(plant, line), schedule, now, firm=(line.key,))
+    completes = next(row.completes for row in after.lines if row.key == line.key)
     if completes is None:
         return None
-    changes = effects(plant, schedule, amended)
+    changes = effects(plant, schedule, after)
     # The schedules' own costs can differ by more, where a longer last firing moves the horizon's end.
-    others = {row.key: row.completes for row in amended.lines if row.key != line.key}
+    others = {row.key: row.completes for row in after.lines if row.key != line.key}
     cost = max(
         sum(effect.cost for effect in changes),
-        cost_of(plant, others, ready_days(amended)[-1]) - schedule.cost,
+        cost_of(plant, others, ready_days(after)[-1]) - schedule.cost,
     )
-    return _Attempt(Offer(completes=max(completes, today), cost=cost, effects=changes), amended)
+    return _Attempt(Offer(completes=max(completes, _today(schedule, now)), cost=cost, effects=changes), after)
 
 
 def _earliest_free(attempts: list[_Attempt]) -> _Attempt | None:
@@ -177,8 +180,8 @@ def _redated(plant: Plant, schedule: Schedule, line: OrderLine) -> Schedule:
         )
 
     plans: list[Plan] = []
-    for plan, firing in zip(schedule.plans, firings_of(plant, schedule.plans), strict=True):
-        if firing and (deliveries := redate(plan.deliveries)) != plan.deliveries:
+    for plan, firing in zip(schedule.plans, own_firings(plant, schedule), strict=True):
+        if (deliveries := redate(plan.deliveries)) != plan.deliveries:
             plan = plan.model_copy(update={"deliveries": deliveries})
             score = score_of(plant, firing, plan.objective, plan.weights, plan.loaded, plan.delivered)
             plan = plan.model_copy(update={"score": score})

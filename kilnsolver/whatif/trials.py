@@ -6,14 +6,13 @@ from datetime import datetime, time, timedelta
 from pydantic import Field, ValidationError
 
 from kilnsolver.errors import InputError
-from kilnsolver.plan.chain import firings_of
 from kilnsolver.plan.lateness import cost_of, days_late
 from kilnsolver.plan.model import Record
 from kilnsolver.plan.schedule import Schedule
 from kilnsolver.plant.calendar import firing_name
 from kilnsolver.plant.model import Firing, Plant
-from kilnsolver.schedule.amend import amend
-from kilnsolver.whatif.effects import Effect, common_end, effects, keeping_started
+from kilnsolver.whatif.amending import amended, only_firing, own_firings, settled
+from kilnsolver.whatif.effects import Effect, common_end, effects
 
 
 class Trial(Record):
@@ -47,19 +46,18 @@ def try_firings(
 ) -> Trial:
     """Which lines gain or lose. `drop` holds positions in the schedule's plans.
 
-    Firings that have started by `now` stay as they are.
+    Firings that have started by `now`, and the casting up to that day, stay as they are.
     """
-    schedule = keeping_started(schedule, now)
-    firings = [row for n, row in enumerate(firings_of(plant, schedule.plans)) if row and n not in drop]
-    if faults := [*_undroppable(schedule, drop), *_unaddable(plant, schedule, firings, add, now)]:
+    firings = [row for n, row in enumerate(own_firings(plant, schedule)) if n not in drop]
+    if faults := [*_undroppable(schedule, drop, now), *_unaddable(plant, schedule, firings, add, now)]:
         raise InputError(*faults)
     firings = sorted([*firings, *add], key=lambda firing: firing.start)
     if not any(firing.start.date() >= schedule.date for firing in firings):
         raise InputError("a schedule needs a firing, so not all can be dropped")
 
-    changed = plant.replace(firings=tuple(firings), calendar=(), closed=())
+    changed = only_firing(plant, firings)
     days = max(schedule.days, (firings[-1].start.date() - firings[0].start.date()).days + 1)
-    tried = amend(changed, schedule.model_copy(update={"days": days}))
+    tried = amended(changed, schedule.model_copy(update={"days": days}), now)
     end = common_end(schedule, tried)
 
     def cost(side: Schedule) -> int:
@@ -79,11 +77,11 @@ def try_firings(
     )
 
 
-def _undroppable(schedule: Schedule, drop: Collection[int]) -> Iterator[str]:
+def _undroppable(schedule: Schedule, drop: Collection[int], now: datetime | None) -> Iterator[str]:
     for position in drop:
         if not 0 <= position < len(schedule.plans):
             yield f"the schedule has no firing at position {position}"
-        elif position in schedule.kept:
+        elif position in settled(schedule, now):
             yield f"firing {schedule.plans[position].firing} is approved or has started, and so stays"
 
 

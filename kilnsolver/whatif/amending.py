@@ -1,0 +1,47 @@
+"""Amending a schedule within its own firings, and without changing what has already happened."""
+
+from collections.abc import Sequence
+from datetime import datetime, timedelta
+
+from kilnsolver.errors import InputError
+from kilnsolver.plan.chain import firings_of
+from kilnsolver.plan.schedule import Schedule
+from kilnsolver.plan.walk import ready_to_fire
+from kilnsolver.plant.model import Arrival, Firing, LineKey, Plant
+from kilnsolver.schedule.amend import amend
+
+
+def own_firings(plant: Plant, schedule: Schedule) -> list[Firing]:
+    firings = [firing for firing in firings_of(plant, schedule.plans) if firing]
+    if len(firings) < len(schedule.plans):
+        raise InputError("the schedule has firings that the plant has not: make a new schedule first")
+    return firings
+
+
+def only_firing(plant: Plant, firings: Sequence[Firing]) -> Plant:
+    """The plant with no other firings, so that none of the calendar's moves into the horizon."""
+    return plant.replace(firings=tuple(firings), calendar=(), closed=())
+
+
+def settled(schedule: Schedule, now: datetime | None) -> set[int]:
+    """The positions of the firings that are approved, or have started by now."""
+    return {n for n, plan in enumerate(schedule.plans) if now and plan.start < now}.union(schedule.kept)
+
+
+def amended(plant: Plant, schedule: Schedule, now: datetime | None, firm: Sequence[LineKey] = ()) -> Schedule:
+    """The casting up to today stands, since a promise must not count on moulds that are already filled."""
+    made = tuple(cast for cast in schedule.casts if now and cast.date <= now.date())
+    drying = (
+        Arrival(piece=cast.piece, quantity=cast.quantity, date=ready_to_fire(plant, cast)) for cast in made
+    )
+    still_open = {
+        "kept": tuple(sorted(settled(schedule, now))),
+        "casts": tuple(cast for cast in schedule.casts if now is None or cast.date > now.date()),
+    }
+    found = amend(
+        plant.replace(arrivals=(*plant.arrivals, *drying)),
+        schedule.model_copy(update=still_open),
+        firm,
+        cast_from=now.date() + timedelta(1) if now else None,
+    )
+    return found.model_copy(update={"casts": made + found.casts})
