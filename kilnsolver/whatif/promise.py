@@ -17,11 +17,12 @@ from kilnsolver.plan.walk import ready_days
 from kilnsolver.plant.limits import MAX_NEED
 from kilnsolver.plant.model import OrderLine, Plant
 from kilnsolver.plant.spelling import Speller, quoted
+from kilnsolver.schedule.result import checked
 from kilnsolver.whatif.amending import amended, only_firing, own_firings
 from kilnsolver.whatif.effects import Effect, effects
 
 ORDER = "PROMISE"
-SECONDS = 1.5
+SECONDS = 1.8
 
 R = TypeVar("R", Delivery, Completion)
 
@@ -96,7 +97,8 @@ def promise(
         if attempt := _attempt(asked, schedule, line.model_copy(update={"due": day}), now):
             attempts.append(attempt)
         longest = max(longest, perf_counter() - began)
-        if seconds is not None and perf_counter() - started + longest > seconds:
+        # Room for one more day, and for the check of the answer.
+        if seconds is not None and perf_counter() - started + 1.5 * longest > seconds:
             break
 
     free = _earliest_free(attempts)
@@ -107,7 +109,7 @@ def promise(
         return answer
     line = line.model_copy(update={"due": free.offer.completes})
     promised = _with(plant, line)
-    shown = _redated(promised, free.schedule, line)
+    shown = checked(promised, _redated(promised, free.schedule, line))
     found = {"completes": line.due, "effects": free.offer.effects, "plant": promised, "schedule": shown}
     return answer.model_copy(update=found)
 
@@ -117,22 +119,23 @@ def _today(schedule: Schedule, now: datetime | None) -> date:
 
 
 def _days_to_try(days: list[date], attempts: list[_Attempt]) -> Iterator[date]:
-    """Halve the days between the last that costs and the first that is free, then try all earlier ones.
+    """In the order that tells most if time runs out. `attempts` grows between one day and the next.
 
-    `attempts` grows between one day and the next.
+    The last day is the likeliest to be free. Then the days between the last that costs and the first that
+    is free are halved. Then the earlier days get their price, each as far as can be from those tried.
     """
-    tried: set[date] = set()
+    tried = [days[-1]]
     while True:
+        yield tried[-1]
         free = _earliest_free(attempts)
         before = [day for day in days if free is None or day < free.offer.completes]
-        untried = [day for day in before if day not in tried]
-        if not untried:
+        if not (untried := [day for day in before if day not in tried]):
             return
-        failed = max(tried.intersection(before), default=date.min)
-        undecided = [day for day in untried if day > failed]
-        day = undecided[len(undecided) // 2] if undecided else untried[-1]
-        tried.add(day)
-        yield day
+        failed = max((day for day in before if day in tried), default=date.min)
+        if undecided := [day for day in untried if day > failed]:
+            tried.append(undecided[len(undecided) // 2])
+        else:
+            tried.append(max(untried, key=lambda day: min(abs(day - other) for other in tried)))
 
 
 def _attempt(plant: Plant, schedule: Schedule, line: OrderLine, now: datetime | None) -> _Attempt | None:

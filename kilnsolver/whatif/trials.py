@@ -11,6 +11,7 @@ from kilnsolver.plan.model import Record
 from kilnsolver.plan.schedule import Schedule
 from kilnsolver.plant.calendar import firing_name
 from kilnsolver.plant.model import Firing, Plant
+from kilnsolver.schedule.result import checked
 from kilnsolver.whatif.amending import amended, only_firing, own_firings, settled
 from kilnsolver.whatif.effects import Effect, common_end, effects
 
@@ -73,7 +74,7 @@ def try_firings(
         late_after=late(tried),
         effects=effects(plant, schedule, tried),
         plant=changed,
-        schedule=tried,
+        schedule=checked(changed, tried),
     )
 
 
