@@ -1,11 +1,13 @@
 PYTHON ?= python3
 BIN := .venv/bin
 INSTALL := $(BIN)/pip install --quiet --disable-pip-version-check --constraint constraints.txt --editable
+BENCHMARKS := schedule.search schedule.month schedule.ablation schedule.growth schedule.whatif \
+	decks pipeline firing.search firing.ablation reading reports
 
 .PHONY: demo test lint bench
 
 demo: .venv/.product
-	@$(BIN)/kilnsolver plan examples/factory --out demo
+	@$(BIN)/kilnsolver schedule examples/palette --date 2027-03-01 --time-limit 10 --out demo
 
 # Both searches are compiled first, side by side, or each test process and its workers would do it again.
 test: .venv/.dev
@@ -19,9 +21,11 @@ lint: .venv/.dev
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
+# They run one after another, since each needs the cores to itself. `make bench BENCHMARKS=decks` runs one.
 bench: .venv/.bench
-	$(BIN)/python -m benchmarks.firing.search
-	$(BIN)/python -m benchmarks.firing.ablation
+	@set -e; for name in $(BENCHMARKS); do \
+		printf '\n## python -m benchmarks.%s\n\n' $$name; $(BIN)/python -m benchmarks.$$name; \
+	done
 
 $(BIN)/pip:
 	$(PYTHON) -m venv .venv

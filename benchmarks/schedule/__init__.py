@@ -1,0 +1,1 @@
+"""Benchmarks of `schedule`: a fortnight of firings, and a month lived with it."""
