@@ -186,4 +186,4 @@ class Accounts:
 
 
 def _named(plan: Plan) -> dict[str, Any]:
-    return {"firing": plan.firing, "kiln": plan.kiln, "start": plan.start}
+    return {"firing": plan.firing, "kiln": plan.kiln, "start": plan.start, "hours": plan.hours}

@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterable
-from datetime import datetime, timedelta
+from datetime import date, datetime, timedelta
 from typing import Literal, NamedTuple, Self
 
 from pydantic import NaiveDatetime
@@ -91,6 +91,7 @@ class Entry(Record):
     firing: str | None = None
     kiln: str | None = None
     start: NaiveDatetime | None = None
+    hours: float | None = None
     fired: tuple[Fired, ...] = ()
     found: dict[str, int] = {}  # noqa: RUF012
     """Pieces that were fired although the books did not have them."""
@@ -111,6 +112,11 @@ class Entry(Record):
     @property
     def firing_key(self) -> FiringKey | None:
         return (self.firing, self.start) if self.firing and self.start else None
+
+    @property
+    def shipped_on(self) -> date:
+        """As in a schedule, a firing that states no hours delivers on the day of its start."""
+        return (min(self.start, self.happened) if self.start and not self.hours else self.happened).date()
 
     @property
     def changes(self) -> dict[str, OnHand]:

@@ -38,7 +38,7 @@ def weeks(tables: Tables, now: datetime) -> list[Week]:
     """The newest first. Weeks in which no line was completed are left out."""
     first = datetime.combine(_monday(now.date()) - timedelta(weeks=WEEKS - 1), datetime.min.time())
     completed = {
-        row.key: entry.happened.date()
+        row.key: entry.shipped_on
         for entry in tables.happened_since(first)
         for row in entry.shipped
         if row.completes

@@ -12,8 +12,10 @@ from kilnsolver.errors import KilnError
 from kilnsolver.plan.booking.results import Result
 from kilnsolver.plan.chain import with_counts
 from kilnsolver.plan.score import as_deliveries
+from kilnsolver.plant.calendar import firings_on
 from tasks.books.entries import Counted
 from tasks.books.figures import with_yields
+from tests.kilnsolver.plan.schedules import plan_of
 from tests.tasks.books.office import BOWLS, PLANT, SETS, WCS, office_of, state, with_order
 
 
@@ -140,6 +142,15 @@ def test_lines_on_time_and_yields_are_measured(tmp_path):
         assert office.books.weeks() == [(date(2027, 3, 8), 1, 0), (date(2027, 3, 1), 1, 1)]
         planned = with_yields(PLANT, office.books.yields()).piece_by_code
         assert (planned["BOWL"].yield_, planned["LID"].yield_) == (0.75, 1)
+
+
+def test_a_firing_without_hours_delivers_on_the_day_of_its_start(office):
+    (firing,) = firings_on(PLANT, BOWLS.due)
+    plan = plan_of(0, "1 A BOWL, 2 A BOWL", {BOWLS: 2}, PLANT.replace(firings=(firing,)))
+    office.client.approvals.change("job", {"F": plan.model_copy(update={"hours": None})}, "Ana", undo=False)
+    office.wait(48)
+    office.books.book("job", "F", by="Luis")
+    assert office.books.weeks() == [(BOWLS.due, 1, 1)]
 
 
 def test_a_history_of_a_later_release_is_left_alone(office):
