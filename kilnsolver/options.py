@@ -10,10 +10,10 @@ from kilnsolver.evolution.rules import Rules
 from kilnsolver.parameters import MemeticParameters, PaperParameters
 from kilnsolver.plan.model import Objective, Plan, Share, Weights
 from kilnsolver.plan.schedule import Schedule
-from kilnsolver.plant.model import LineKey
+from kilnsolver.plant.model import LineKey, Plant
 
 AlgorithmName = Literal["memetic", "paper-memetic", "paper-genetic"]
-Kernels = Literal[AlgorithmName, "schedule"]
+Kernels = Literal[AlgorithmName, "decks", "schedule"]
 """The compiled code that a search needs."""
 
 DEFAULT_TIME_LIMIT = 10.0
@@ -78,6 +78,9 @@ class ScheduleOptions(SearchOptions):
     writes: Literal["json", "reports"] | None = None
     """What a command writes afterwards, so that the search leaves time for it. Not public."""
 
+    def kernels_for(self, plant: Plant) -> list[Kernels]:
+        return [self.kernels]
+
 
 class Options(SearchOptions):
     """The options of `solve` and of the `plan` command."""
@@ -126,6 +129,9 @@ class Options(SearchOptions):
     @property
     def kernels(self) -> Kernels:
         return self.algorithm
+
+    def kernels_for(self, plant: Plant) -> list[Kernels]:
+        return ["memetic", "decks"] if self.algorithm == "memetic" and plant.decks else [self.kernels]
 
     @property
     def shares(self) -> Weights:

@@ -21,6 +21,7 @@ from redis import RedisError
 from kilnsolver.course.kinds import warm_up
 from kilnsolver.errors import InputError, KilnError
 from kilnsolver.experiment.run import Checkpoint, run_slice
+from kilnsolver.firing.search.algorithms import variant_for
 from kilnsolver.firing.search.setup import Setup
 from tasks.client import Client, ServerError
 from tasks.engine.app import EXPERIMENTS
@@ -54,7 +55,8 @@ def take_further(self: Task, key: str) -> str:
 def _answer(saved_setup: bytes, checkpoint: bytes) -> bytes:
     try:
         setup = Setup.from_bytes(saved_setup)
-        warm_up(setup.options.algorithm)
+        warm_up(setup.options.kernels)
+        warm_up(variant_for(setup))
         return DONE + run_slice(setup, Checkpoint.from_bytes(checkpoint)).to_bytes()
     except KilnError as error:
         return (BAD_INPUT if isinstance(error, InputError) else FAILED) + str(error).encode()

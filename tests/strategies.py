@@ -33,6 +33,54 @@ def _piece(draw, code):
 
 
 @st.composite
+def small_deck_plants(draw):
+    """Such a plant on one or two cars that have decks, and some of them a compartment too."""
+    plant = draw(small_plants()).model_dump()
+    sides = st.sampled_from([300, 200, 330, 410, 520])
+    types = draw(
+        st.sampled_from(
+            [
+                {"a": (2, 1, 0)},
+                {"a": (1, 2, 0)},
+                {"a": (2, 1, 1)},
+                {"a": (1, 1, 1), "b": (1, 0, 2)},
+                {"a": (1, 1, 0), "b": (1, 0, 1)},
+            ]
+        )
+    )
+    plant["kilns"] = [
+        {
+            "kiln": "K",
+            "max_volume_m3": draw(st.sampled_from([None, None, 0.03])),
+            "gap_mm": draw(st.sampled_from([30, 0, 10])),
+        }
+    ]
+    plant["cars"] = [
+        {"kiln": "K", "car_type": name, "count": count, "max_weight_kg": draw(st.integers(8, 40))}
+        for name, (count, _, _) in types.items()
+    ]
+    plant["decks"] = [
+        {
+            "car_type": name,
+            "deck": f"D{n}",
+            **_box(draw, [300, 200]),
+            "width_mm": draw(sides),
+            "depth_mm": draw(sides),
+        }
+        for name, (_, decks, _) in types.items()
+        for n in range(decks)
+    ]
+    plant["compartments"] = [
+        {"car_type": name, "compartment": f"C{n}", **_box(draw, [300, 200])}
+        for name, (_, _, compartments) in types.items()
+        for n in range(compartments)
+    ]
+    for piece in plant["pieces"]:
+        piece["pending"] = min(piece["pending"], 7 // len(plant["pieces"]))
+    return Plant.model_validate(plant)
+
+
+@st.composite
 def small_plants(draw):
     """Up to three cars of two types and six compartments, five pieces, shared parts and two firings."""
     pieces = [f"P{n}" for n in range(draw(st.integers(2, 5)))]

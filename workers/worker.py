@@ -22,7 +22,7 @@ from workers.logs import is_quiet, start_logging
 from workers.node import adopt, node_name, run_node
 
 
-def run_worker(settings: Settings, algorithms: Sequence[Kernels] = ("schedule", "memetic")) -> int:
+def run_worker(settings: Settings, algorithms: Sequence[Kernels] = ("schedule", "memetic", "decks")) -> int:
     """`algorithms` are loaded before the fork. A process loads any other when it first meets it."""
     if not all(map(is_compiled, algorithms)):
         print(COMPILING, file=sys.stderr, flush=True)

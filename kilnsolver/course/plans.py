@@ -6,16 +6,16 @@ from time import perf_counter
 from pydantic import BaseModel
 
 from kilnsolver.course.desk import Desk, Outcome, Result
-from kilnsolver.course.kinds import timed
+from kilnsolver.course.kinds import timed, warm_up
 from kilnsolver.course.state import Course
 from kilnsolver.evolution.codec import StaleState
 from kilnsolver.evolution.rules import Rules
 from kilnsolver.firing.search import algorithms
 from kilnsolver.firing.search import setup as setups
-from kilnsolver.firing.search.algorithms import Elite, FiringAlgorithm
+from kilnsolver.firing.search.algorithms import Elite, FiringAlgorithm, Variant
 from kilnsolver.firing.search.result import make_plan
 from kilnsolver.firing.search.setup import Setup
-from kilnsolver.options import AlgorithmName, Options
+from kilnsolver.options import Options
 from kilnsolver.plan.chain import after
 from kilnsolver.plan.kept import reserve, restate
 from kilnsolver.plan.model import Plan
@@ -48,7 +48,9 @@ class Plans:
         return setup.options.rules()
 
     def algorithm(self, setup: Setup) -> type[FiringAlgorithm]:
-        return algorithms.algorithm_class(setup.options.algorithm)
+        variant = algorithms.variant_for(setup)
+        warm_up(variant)
+        return algorithms.algorithm_class(variant)
 
     def finish(self, desk: Desk, setup: Setup, elites: Sequence[Elite], search: Search) -> Outcome:
         plant, firing, later = _remainder(desk), desk.course.firing, _kept_later(desk)
@@ -58,7 +60,7 @@ class Plans:
             plan = plan.model_copy(update={"warnings": (*plan.warnings, SET_ASIDE)})
         return _outcome(desk.course, plant, plan)
 
-    def compile(self, kernels: AlgorithmName) -> None:
+    def compile(self, kernels: Variant) -> None:
         algorithms.warm_up(kernels)
 
 

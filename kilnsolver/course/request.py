@@ -8,7 +8,7 @@ from pydantic import BaseModel
 
 from kilnsolver.course.state import positions_of
 from kilnsolver.errors import InputError
-from kilnsolver.firing.problem.build import locked_placements
+from kilnsolver.firing.problem.build import locked_placements, require_compartments
 from kilnsolver.options import Options, ScheduleOptions
 from kilnsolver.plan.chain import firing_of, firings_around
 from kilnsolver.plan.model import Plan
@@ -35,6 +35,7 @@ def firings_for(plant: Plant, options: Options | ScheduleOptions, kept: Sequence
 
 def _to_plan(plant: Plant, options: Options) -> list[Firing]:
     firings = _chosen(plant, options)
+    require_compartments(plant, firings, options)
     locked = locked_placements(options)
     faults = [
         *_unknown("order", options.require, {line.order for line in plant.orders}),

@@ -11,6 +11,7 @@ import numpy as np
 
 from kilnsolver.errors import InputError
 from kilnsolver.experiment.orders import random_orders
+from kilnsolver.firing.problem.build import require_compartments
 from kilnsolver.firing.search.setup import Setup, prepare
 from kilnsolver.options import Options
 from kilnsolver.plant.model import Firing, Plant
@@ -44,6 +45,8 @@ class Experiment:
         for name in ("previous", "lock_cars", "require"):
             if getattr(self.options, name):
                 raise InputError(f"option {name}: it has no meaning on random order lists")
+        for options in self.contenders.values():
+            require_compartments(self.plant, [self.firing], options)
 
     @property
     def options(self) -> Options:

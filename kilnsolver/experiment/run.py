@@ -10,7 +10,7 @@ from pydantic import BaseModel
 
 from kilnsolver.evolution.codec import Arrays, pack, unpack
 from kilnsolver.evolution.rules import ROUNDING
-from kilnsolver.firing.search.algorithms import FiringAlgorithm, algorithm_class
+from kilnsolver.firing.search.algorithms import FiringAlgorithm, algorithm_class, variant_for
 from kilnsolver.firing.search.paper.evolution import Evolution
 from kilnsolver.firing.search.setup import Setup
 
@@ -66,7 +66,7 @@ def run_slice(setup: Setup, checkpoint: Checkpoint, seconds: float = SLICE_SECON
     """Take a run further for about `seconds`. Where it is cut into slices does not change its course."""
     deadline = perf_counter() + seconds
     run = checkpoint.run.model_copy(update={"curve": list(checkpoint.run.curve)})
-    algorithm = algorithm_class(setup.options.algorithm)(setup, 0, checkpoint.state)
+    algorithm = algorithm_class(variant_for(setup))(setup, 0, checkpoint.state)
     while True:
         _step(setup, algorithm, run)
         if run.finished or perf_counter() >= deadline:

@@ -53,6 +53,7 @@ class CarPrices(Record):
     car_type: str
     per_kg: float
     compartments: dict[str, float]
+    """Of each compartment, and of each whole deck."""
 
 
 class Prices(Record):

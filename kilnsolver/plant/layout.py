@@ -50,6 +50,13 @@ class Layout:
 
 
 def layout_of(plant: Plant, kiln: str) -> Layout:
+    """It is worked out once for each plant, however many stages ask for it."""
+    if kiln not in plant.layouts:
+        plant.layouts[kiln] = _lay_out(plant, kiln)
+    return plant.layouts[kiln]
+
+
+def _lay_out(plant: Plant, kiln: str) -> Layout:
     groups = [group for group in plant.cars if group.kiln == kiln]
     compartments: dict[str, dict[str, Box]] = {group.car_type: {} for group in groups}
     decks: dict[str, dict[str, Box]] = {group.car_type: {} for group in groups}

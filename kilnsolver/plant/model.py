@@ -294,6 +294,11 @@ class Plant(BaseModel):
         return frozenset(assembly.item for assembly in self.assemblies if assembly.bought)
 
     @cached_property
+    def layouts(self) -> dict[str, Any]:
+        """Where `layout_of` keeps each kiln's layout."""
+        return {}
+
+    @cached_property
     def piece_by_code(self) -> dict[str, Piece]:
         return {piece.piece: piece for piece in self.pieces}
 

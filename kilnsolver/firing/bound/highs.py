@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from kilnsolver.evolution.arrays import Flags, Floats
-from kilnsolver.firing.bound.programme import Programme
+from kilnsolver.firing.bound.programme import DECK_SCALE, Programme
 from kilnsolver.highs import Status, accepted, minimise, new_highs, run, set_options
 
 # Without a clock the work is counted instead, so that the seed alone decides the plan.
@@ -30,7 +30,9 @@ class Solver:
         self.programme, self._deadline, self._integer = programme, deadline, integer
         self._iterations_left = ITERATIONS
         # Negated to minimise, and scaled so that a typical slot is worth about 100.
-        self._scale = -100.0 * max(1, len(programme.problem.slots))
+        self._scale = -100.0 * max(
+            1, len(programme.problem.slots) + DECK_SCALE * len(programme.problem.decks)
+        )
         if integer:
             # The integer solver is here for its bound. The islands find loads faster than its heuristics do.
             idle = {f"mip_heuristic_run_{name}": False for name in _HEURISTICS}

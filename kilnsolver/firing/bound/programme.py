@@ -2,6 +2,7 @@
 
 Like cars share one weight limit, and clashes are left to the branching. Pieces of one *shape* (the same
 weight and the same fitting rooms) are interchangeable in the kiln, so only shapes are assigned to rooms.
+Like decks of one pool are one more room, whose limits `deck_limits` gives.
 """
 
 from typing import Any
@@ -10,7 +11,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from kilnsolver.evolution.arrays import Flags, Floats, Ints, Records
+from kilnsolver.firing.bound.deck_limits import DeckRoom, deck_rooms
 from kilnsolver.firing.problem.arrays import EMPTY, Problem, Slots, rank_in_run, tier_rows
+
+DECK_SCALE = 20.0
+"""A deck's rows count it as so many slots, so that their entries are near 1 too."""
 
 
 class Programme:
@@ -41,7 +46,8 @@ class Programme:
     def plain_bound(self) -> float:
         """A bound that needs no solver: every order ships, and the best pieces fill every slot."""
         best_first = self.loads[np.argsort(-self.gain[self.loads])]
-        room_left = len(self.problem.slots) - np.cumsum(self.upper[best_first]) + self.upper[best_first]
+        places = self.upper.sum() if len(self.problem.decks) else len(self.problem.slots)
+        room_left = places - np.cumsum(self.upper[best_first]) + self.upper[best_first]
         taken = self.upper.copy()
         taken[best_first] = np.clip(room_left, 0, self.upper[best_first])
         return float((self.gain * taken).sum())
@@ -55,6 +61,10 @@ class Programme:
         return np.concatenate(
             [duals[self._rooms], duals[self._pools] / self._kg, duals[self._volume] / self._litre]
         )
+
+    def deck_prices(self, duals: Floats) -> Floats:
+        """What one more of each deck would add."""
+        return np.array([duals[rows].sum() * DECK_SCALE for rows in self._deck_rows])[self._deck_room]
 
     def rounded(self, x: Floats) -> tuple[Slots, Ints]:
         """A solution rounded down: each slot's piece, blind to single cars' limits, and each want's units."""
@@ -98,25 +108,39 @@ class Programme:
         )
         self._shape_of = np.zeros(len(problem.pieces), np.int64)
         self._shape_of[self.piece_of] = shape
-        self._seat_shape, self._seat_room = np.nonzero(problem.fits[pieces["kind"][first]])
         room_slots = np.bincount(problem.slots["room"])
-        available = np.bincount(shape, self.upper[self.loads])[self._seat_shape]
-        self._seats = self._columns(0.0, np.minimum(available, room_slots[self._seat_room]))
+        available = np.bincount(shape, self.upper[self.loads])
+        decks, self._deck_room = deck_rooms(problem, self.piece_of[first], available)
+        most = np.column_stack(
+            [problem.fits[pieces["kind"][first]] * room_slots, *(room.most for room in decks)]
+        )
+        self._seat_shape, self._seat_room = np.nonzero(most)
+        self._seats = self._columns(0.0, np.minimum(available[:, None], most)[most > 0])
 
         shapes = self._rows(np.zeros(len(first)))
         self._add(shapes[shape], self.loads, 1.0)
         self._add(shapes[self._seat_shape], self._seats, -1.0)
         self._rooms = self._rows(room_slots)
-        self._add(self._rooms[self._seat_room], self._seats, 1.0)
+        inside = self._seat_room < len(room_slots)
+        self._add(self._rooms[self._seat_room[inside]], self._seats[inside], 1.0)
+        self._deck_rows = [self._add_deck_room(room, n) for n, room in enumerate(decks, len(room_slots))]
         # Rows are scaled to the plant's own sizes, so that the solver's tolerances mean the same everywhere.
         self._kg, self._litre = (
             max(1, pieces[size].sum() / max(1, len(pieces))) / 10 for size in ("grams", "mm3")
         )
         self._pools = self._rows(np.bincount(problem.cars["pool"], problem.cars["limit"]) / self._kg)
         seat_grams = pieces["grams"][first][self._seat_shape]
-        self._add(self._pools[problem.rooms["pool"][self._seat_room]], self._seats, seat_grams / self._kg)
+        pool_of = np.array([*problem.rooms["pool"], *(room.pool for room in decks)], np.int64)
+        self._add(self._pools[pool_of[self._seat_room]], self._seats, seat_grams / self._kg)
         self._volume = self._rows([problem.max_mm3 / self._litre])
         self._add(self._volume, self.loads, pieces["mm3"] / self._litre)
+
+    def _add_deck_room(self, room: DeckRoom, number: int) -> Ints:
+        rows, its = self._rows(np.full(len(room.shares), room.decks * DECK_SCALE)), self._seat_room == number
+        shares = room.shares[:, self._seat_shape[its]]
+        limit, seat = np.nonzero(shares)
+        self._add(rows[limit], self._seats[its][seat], shares[limit, seat] * DECK_SCALE)
+        return rows
 
     def _add_demand(self) -> None:
         """For each item that an order reaches: delivered + used in parents <= stock + made."""

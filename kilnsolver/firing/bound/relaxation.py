@@ -32,6 +32,7 @@ class Relaxation(NamedTuple):
     slots: Slots
     units: Ints
     prices: Floats
+    deck_prices: Floats
 
 
 class _Guide(NamedTuple):
@@ -40,6 +41,7 @@ class _Guide(NamedTuple):
     slots: Slots
     units: Ints
     prices: Floats
+    deck_prices: Floats
 
 
 def relax(problem: Problem, seconds: float | None) -> Relaxation:
@@ -88,14 +90,15 @@ class _Tree:
             if answer.x is None or bound <= cutoff:
                 return bound
             programme, x = self.linear.programme, answer.x
-            prices, clash = programme.prices(answer.duals), self._worst_clash(programme.family_loads(x))
+            prices = programme.prices(answer.duals), programme.deck_prices(answer.duals)
+            clash = self._worst_clash(programme.family_loads(x))
             if clash is None and self.exact and not self.exact.spent:
                 whole = self.exact.solve(recipe)
                 bound = min(bound, whole.bound)
                 if whole.x is not None:
                     programme, x = self.exact.programme, whole.x
                     clash = self._worst_clash(programme.family_loads(x))
-            guide = _Guide(bound, recipe, *programme.rounded(x), prices)
+            guide = _Guide(bound, recipe, *programme.rounded(x), *prices)
             if clash is None:
                 self.leaves.append(guide)
                 return bound
@@ -117,11 +120,15 @@ def _is_small(problem: Problem) -> bool:
     pieces = problem.pieces[problem.pieces["pending"] > 0]
     shapes = np.unique(pieces["grams"] * len(problem.fits) + pieces["kind"])
     cars = np.bincount(problem.cars["pool"])[problem.rooms["pool"]]
-    return bool((problem.fits[shapes % len(problem.fits)] @ cars).sum() <= EXACT_SEATS)
+    seats = (problem.fits[shapes % len(problem.fits)] @ cars).sum() + len(shapes) * len(problem.decks)
+    return bool(seats <= EXACT_SEATS)
 
 
 def _unpooled(problem: Problem) -> Problem:
-    """The same problem with each car a pool of its own, which makes the integer programme exact."""
+    """The same problem with each car a pool of its own, which makes the integer programme exact.
+
+    On decks it is still a relaxation, since it does not place the pieces.
+    """
     slots, cars = problem.slots.copy(), problem.cars.copy()
     keys, slots["room"] = np.unique(
         slots["car"] * np.int64(len(problem.rooms)) + slots["room"], return_inverse=True

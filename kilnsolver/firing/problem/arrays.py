@@ -60,12 +60,22 @@ class Problem(NamedTuple):
     cars: Records
     fits: Flags
     """[kind, room]"""
+    decks: Records
+    """As the packer takes them."""
+    gap: int
+    boxes: Ints
+    """Each piece's width, depth and height. If there are decks, pieces of one kind have the same."""
+    previous_positions: Records
+    """What the earlier plan has on the decks. Here, a position's `offer` is a piece."""
     clashes: Flags
     """[clash, side, family]: rules 6 and 7. A load may use families from only one side of each clash."""
     max_mm3: int
     base_score: float
     stay_bonus: float
-    """What the search, but not the score, gains for each slot that keeps its `previous` content."""
+    """What the search, but not the score, gains for each slot that keeps its `previous` content.
+
+    On decks it gains as much for each piece that keeps its position, and loses as much for each other.
+    """
 
 
 def split_prices(problem: Problem, prices: Floats) -> tuple[Floats, Floats, float]:

@@ -1,16 +1,18 @@
 """From a plant's tables to one firing's `Problem`."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 
-from kilnsolver.evolution.arrays import Flags, Records
+from kilnsolver.errors import InputError
+from kilnsolver.evolution.arrays import Flags, Ints, Records
 from kilnsolver.firing.problem.arrays import CAR, EMPTY, PIECE, ROOM, SLOT, Problem
 from kilnsolver.firing.problem.demand import Demand
 from kilnsolver.loading.clashes import barred_by, clashes_among, find_clashes
+from kilnsolver.loading.decks.arrays import DECK, POSITION, fits_deck
 from kilnsolver.options import Options
-from kilnsolver.plan.model import Placement
+from kilnsolver.plan.model import Placement, Plan
 from kilnsolver.plant.layout import Car, layout_of
 from kilnsolver.plant.model import Box, Firing, Piece, Plant
 from kilnsolver.plant.netting import TOP_PRIORITY
@@ -41,14 +43,19 @@ def build_problem(plant: Plant, firing: Firing, options: Options) -> Problem:
     real["family"], clashes = find_clashes(plant.pieces, plant.colour_conflicts, bool(firing.hours))
     demand.describe(pieces)
 
-    slots, rooms, cars, room_boxes = _kiln(plant, free_cars(layout.cars, options), options)
+    free, earlier = free_cars(layout.cars, options), _earlier(plant.pieces, options.previous)
+    slots, rooms, cars, room_boxes = _compartments(free, earlier)
+    decks, previous_positions = _decks(free, earlier)
     max_mm3 = layout.max_mm3 - int(aboard @ real["mm3"])
     fits = np.zeros((len(pieces), len(rooms)), np.bool_)
     fits[: len(real)] = _fits(plant.pieces, boxes, room_boxes) & _carried(real, rooms, cars)
-    kinds, pieces["kind"] = _distinct_rows(fits)
+    all_boxes = np.pad(boxes, [(0, len(pieces) - len(real)), (0, 0)], constant_values=1)
+    first_of_kind, pieces["kind"] = _distinct_rows(np.hstack([fits, all_boxes]) if len(decks) else fits)
 
-    real["pending"] = np.clip(real["pending"] - aboard, 0, len(slots))
-    pieces["pending"] *= fits.any(axis=1) & (pieces["mm3"] <= max_mm3)
+    on_decks = _most_on_decks(all_boxes, pieces["grams"], decks, cars, layout.gap_mm)
+    real["pending"] -= aboard
+    pieces["pending"] = np.clip(pieces["pending"], 0, len(slots) * fits.any(axis=1) + on_decks)
+    pieces["pending"] *= pieces["mm3"] <= max_mm3
     pieces["pending"] *= ~barred_by(clashes, real["family"][aboard > 0])[pieces["family"]]
 
     return Problem(
@@ -62,7 +69,11 @@ def build_problem(plant: Plant, firing: Firing, options: Options) -> Problem:
         slots=slots,
         rooms=rooms,
         cars=cars,
-        fits=kinds,
+        fits=fits[first_of_kind],
+        decks=decks,
+        gap=layout.gap_mm,
+        boxes=all_boxes,
+        previous_positions=previous_positions,
         clashes=clashes_among(clashes, pieces["family"][pieces["pending"] > 0]),
         max_mm3=max_mm3,
         base_score=demand.base_score + float(aboard @ real["gain"]),
@@ -70,10 +81,24 @@ def build_problem(plant: Plant, firing: Firing, options: Options) -> Problem:
     )
 
 
+def require_compartments(plant: Plant, firings: Iterable[Firing], options: Options) -> None:
+    """Refuse the paper's algorithms in a kiln with decks."""
+    for kiln in dict.fromkeys(firing.kiln for firing in firings) if options.algorithm != "memetic" else ():
+        if layout_of(plant, kiln).deck_count:
+            raise InputError(
+                f"the paper's algorithm {options.algorithm} loads only compartments and kiln {kiln} has "
+                "decks, so use the default algorithm, memetic"
+            )
+
+
 def free_cars(cars: Sequence[Car], options: Options) -> list[Car]:
-    """The cars that the search loads. Their compartments, in order, are the problem's slots."""
+    """The cars that the search loads. Their compartments and decks, in order, are the problem's."""
     locked = set(options.lock_cars)
     return [car for car in cars if car.number not in locked]
+
+
+def deck_names(cars: Sequence[Car]) -> list[tuple[int, str]]:
+    return [(car.number, name) for car in cars for name in car.decks]
 
 
 def locked_placements(options: Options) -> list[Placement]:
@@ -85,14 +110,21 @@ def _allowed(piece: Piece, firing: Firing, options: Options) -> bool:
     return piece.piece not in options.exclude and (firing.hours is None or piece.stands(firing.hours))
 
 
-def _kiln(plant: Plant, free: list[Car], options: Options) -> tuple[Records, Records, Records, list[Box]]:
+def _earlier(pieces: Sequence[Piece], previous: Plan | None) -> list[tuple[Placement, int]]:
+    """The earlier plan's placements, each with its piece's index, if the plant still has that piece."""
+    if not previous:
+        return []
+    index = {piece.piece: n for n, piece in enumerate(pieces)}
+    return [(row, index[row.piece]) for row in previous.placements if row.piece in index]
+
+
+def _compartments(
+    free: list[Car], earlier: list[tuple[Placement, int]]
+) -> tuple[Records, Records, Records, list[Box]]:
     """The slots, rooms and cars, and each room's size."""
     types = sorted({(car.max_grams, car.car_type) for car in free})
     pools = {key: n * min(len(types), MAX_POOLS) // len(types) for n, key in enumerate(types)}
-    previous = {}
-    if options.previous:
-        index = {piece.piece: n for n, piece in enumerate(plant.pieces)}
-        previous = {(r.car, r.compartment): index.get(r.piece, EMPTY) for r in options.previous.placements}
+    previous = {(row.car, row.compartment): piece for row, piece in earlier}
 
     rooms: dict[tuple[int, Box], int] = {}
     slots: list[tuple[int, int, int]] = []
@@ -106,6 +138,34 @@ def _kiln(plant: Plant, free: list[Car], options: Options) -> tuple[Records, Rec
         )
     sizes = np.array([(pool, np.prod(box)) for pool, box in rooms], ROOM)
     return np.array(slots, SLOT), sizes, np.array(cars, CAR), [box for _, box in rooms]
+
+
+def _decks(free: list[Car], earlier: list[tuple[Placement, int]]) -> tuple[Records, Records]:
+    """The decks, and the earlier plan's positions that lie on them."""
+    decks = [(n, *box) for n, car in enumerate(free) for box in car.decks.values()]
+    numbers = {place: n for n, place in enumerate(deck_names(free))}
+    positions = [
+        (piece, deck, row.x_mm, row.y_mm, row.turned)
+        for row, piece in earlier
+        if (deck := numbers.get((row.car, row.compartment))) is not None
+        and row.x_mm is not None
+        and row.y_mm is not None
+        and 0 <= row.x_mm < decks[deck][1]
+        and 0 <= row.y_mm < decks[deck][2]
+    ]
+    return np.array(decks, DECK), np.array(positions, POSITION)
+
+
+def _most_on_decks(boxes: Ints, grams: Ints, decks: Records, cars: Records, gap: int) -> Ints:
+    """How many of each piece the decks could hold, going by area alone."""
+    most = np.zeros(len(boxes), np.int64)
+    sizes = zip(
+        decks[["width", "depth", "height"]].tolist(), cars["limit"][decks["car"]].tolist(), strict=True
+    )
+    for (deck, limit), count in Counter(sizes).items():
+        by_area = (deck[0] + gap) * (deck[1] + gap) // (boxes[:, :2] + gap).prod(axis=1)
+        most += count * by_area * (fits_deck(boxes, deck) & (grams <= limit))
+    return most
 
 
 def _fits(pieces: Sequence[Piece], boxes: Records, room_boxes: list[Box]) -> Flags:
@@ -128,8 +188,8 @@ def _carried(pieces: Records, rooms: Records, cars: Records) -> Flags:
     return pieces["grams"][:, None] <= strongest[rooms["pool"]]
 
 
-def _distinct_rows(matrix: Flags) -> tuple[Flags, list[int]]:
-    """The distinct rows, and which of them each row is. Several times faster than `np.unique(axis=0)`."""
+def _distinct_rows(matrix: Records) -> tuple[Ints, list[int]]:
+    """The first of each distinct row, and which of them each is. Much faster than `np.unique(axis=0)`."""
     numbers: dict[bytes, int] = {}
     which = [numbers.setdefault(row.tobytes(), len(numbers)) for row in matrix]
-    return matrix[np.unique(which, return_index=True)[1]], which
+    return np.unique(which, return_index=True)[1], which

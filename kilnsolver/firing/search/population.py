@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from kilnsolver.evolution.arrays import Ints
 from kilnsolver.evolution.codec import Arrays
 from kilnsolver.firing.problem.arrays import EMPTY, Problem
 from kilnsolver.firing.search.algorithms import Elite
@@ -15,18 +16,18 @@ class Population:
     def __init__(self, problem: Problem, size: int, state: Arrays) -> None:
         self._problem, self._size = problem, size
         self.members = [
-            Elite(slots, units, float(score), float(merit))
-            for slots, units, score, merit in zip(
-                *(state.get(name, ()) for name in Elite._fields), strict=True
-            )
+            Elite(state["slots"][n], state["units"][n], float(score), float(merit), state[f"positions{n}"])
+            for n, (score, merit) in enumerate(state.get("scores", ()))
         ]
         self._marks = np.random.default_rng(0).integers(2**40, size=len(problem.pieces) + 1)
         self._marks[EMPTY] = 0
 
     def state(self) -> Arrays:
         return {
-            name: np.array(column)
-            for name, column in zip(Elite._fields, zip(*self.members, strict=True), strict=True)
+            "slots": np.array([member.slots for member in self.members]),
+            "units": np.array([member.units for member in self.members]),
+            "scores": np.array([(member.score, member.merit) for member in self.members]),
+            **{f"positions{n}": member.positions for n, member in enumerate(self.members)},
         }
 
     @property
@@ -57,9 +58,14 @@ class Population:
 
     def _distance(self, a: Elite, b: Elite) -> int:
         """Pieces that only one of them loads, plus cars whose content the other has on no car."""
-        counts = [np.bincount(load.slots + 1, minlength=len(self._marks)) for load in (a, b)]
-        cars = [
-            set(np.add.reduceat(self._marks[load.slots], self._problem.cars["first_slot"]).tolist())
-            for load in (a, b)
-        ]
-        return int(np.abs(counts[0] - counts[1]).sum()) + len(cars[0] - cars[1])
+        (counts, cars), (other_counts, other_cars) = self._contents(a), self._contents(b)
+        return int(np.abs(counts - other_counts).sum()) + len(cars - other_cars)
+
+    def _contents(self, load: Elite) -> tuple[Ints, set[int]]:
+        """How many there are of each piece and of empty slots, and a hash of what each car carries."""
+        problem = self._problem
+        pieces = np.concatenate([load.slots, load.positions["offer"]])
+        cars = np.concatenate([problem.slots["car"], problem.decks["car"][load.positions["deck"]]])
+        marks = np.zeros(len(problem.cars), np.int64)
+        np.add.at(marks, cars, self._marks[pieces])
+        return np.bincount(pieces + 1, minlength=len(self._marks)), set(marks.tolist())

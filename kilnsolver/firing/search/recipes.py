@@ -4,8 +4,8 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from kilnsolver.evolution.arrays import Flags
-from kilnsolver.firing.problem.arrays import EMPTY, Problem, Slots
+from kilnsolver.evolution.arrays import Flags, Records
+from kilnsolver.firing.problem.arrays import EMPTY, Problem
 
 
 class Recipes:
@@ -15,9 +15,9 @@ class Recipes:
         self._conflicts = one_way | one_way.T
         self._contested = np.flatnonzero(self._conflicts.any(axis=1))
 
-    def used_by(self, slots: Slots) -> Flags:
+    def used_by(self, pieces: Records) -> Flags:
         used = np.zeros(len(self._conflicts), np.bool_)
-        used[self._family[slots[slots != EMPTY]]] = True
+        used[self._family[pieces[pieces != EMPTY]]] = True
         return used
 
     def draw(self, rng: np.random.Generator, favourites: Iterable[Flags]) -> Flags:

@@ -5,9 +5,10 @@ from collections.abc import Sequence
 
 from kilnsolver.errors import KilnError
 from kilnsolver.firing.problem.arrays import EMPTY, split_prices
-from kilnsolver.firing.problem.build import free_cars, locked_placements
+from kilnsolver.firing.problem.build import deck_names, free_cars, locked_placements
 from kilnsolver.firing.problem.demand import wanted_lines
 from kilnsolver.firing.search.algorithms import Elite
+from kilnsolver.firing.search.decks.appearance import spaced
 from kilnsolver.firing.search.setup import Setup
 from kilnsolver.options import Options
 from kilnsolver.plan.checker import TOLERANCE, broken_rules
@@ -16,14 +17,14 @@ from kilnsolver.plan.model import CarPrices, Delivery, Placement, Plan, Prices, 
 from kilnsolver.plan.replanning import changes_between, require_shipped
 from kilnsolver.plan.score import gap_of, hours_of, score_of
 from kilnsolver.plant.layout import Car, layout_of
-from kilnsolver.plant.model import Firing, LineKey, Plant
+from kilnsolver.plant.model import Firing, LineKey, Piece, Plant
 from kilnsolver.records import Search
 
 
 def make_plan(plant: Plant, firing: Firing, setup: Setup, elites: Sequence[Elite], search: Search) -> Plan:
     options, elite = setup.options, max(elites, key=lambda elite: elite.merit)
     cars = free_cars(layout_of(plant, firing.kiln).cars, options)
-    placements = _placements(plant, cars, elite, options)
+    placements = _placements(plant.pieces, cars, setup, elite)
     loaded = Counter(row.piece for row in placements)
     delivered = _delivered(plant, firing, elite, options)
     require_shipped(plant, options.require, delivered, proven=setup.bound < 0)
@@ -61,14 +62,21 @@ def make_plan(plant: Plant, firing: Firing, setup: Setup, elites: Sequence[Elite
     return plan
 
 
-def _placements(plant: Plant, cars: list[Car], elite: Elite, options: Options) -> tuple[Placement, ...]:
-    places = ((car.number, name) for car in cars for name in car.compartments)
+def _placements(
+    pieces: Sequence[Piece], cars: list[Car], setup: Setup, elite: Elite
+) -> tuple[Placement, ...]:
+    compartments, decks = ((car.number, name) for car in cars for name in car.compartments), deck_names(cars)
     placed = [
-        Placement(car=number, compartment=name, piece=plant.pieces[piece].piece)
-        for (number, name), piece in zip(places, elite.slots.tolist(), strict=True)
+        Placement(car=number, compartment=name, piece=pieces[piece].piece)
+        for (number, name), piece in zip(compartments, elite.slots.tolist(), strict=True)
         if piece != EMPTY
     ]
-    return tuple(sorted(locked_placements(options) + placed, key=lambda row: row.car))
+    for piece, deck, x, y, turned in spaced(setup.problem, elite.positions).tolist() if decks else ():
+        number, name = decks[deck]
+        placed.append(
+            Placement(car=number, compartment=name, piece=pieces[piece].piece, x_mm=x, y_mm=y, turned=turned)
+        )
+    return tuple(sorted(locked_placements(setup.options) + placed, key=lambda row: row.car))
 
 
 def _delivered(plant: Plant, firing: Firing, elite: Elite, options: Options) -> Counter[LineKey]:
@@ -88,12 +96,15 @@ def _prices(cars: list[Car], setup: Setup) -> Prices | None:
         return None
     per_slot, per_gram, per_mm3 = split_prices(problem, relaxation.prices[0])
     per_type: dict[str, CarPrices] = {}
-    for car, row in zip(cars, problem.cars, strict=True):
+    for number, (car, row) in enumerate(zip(cars, problem.cars, strict=True)):
         rooms = problem.slots["room"][row["first_slot"] : row["end_slot"]]
         if car.car_type not in per_type:
+            per_deck = relaxation.deck_prices[0][problem.decks["car"] == number]
             per_type[car.car_type] = CarPrices(
                 car_type=car.car_type,
                 per_kg=1000 * per_gram[row["pool"]],
-                compartments=dict(zip(car.compartments, per_slot[rooms], strict=True)),
+                compartments=dict(
+                    zip(car.compartments | car.decks, [*per_slot[rooms], *per_deck], strict=True)
+                ),
             )
     return Prices(per_m3=10**9 * per_mm3, cars=tuple(per_type.values()))

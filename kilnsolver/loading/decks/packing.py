@@ -4,7 +4,7 @@ import numpy as np
 
 from kilnsolver.evolution.arrays import Flags, Ints, Records
 from kilnsolver.evolution.random_numbers import new_dice
-from kilnsolver.loading.decks.arrays import DECK, OFFER, POSITION
+from kilnsolver.loading.decks.arrays import DECK, OFFER, POSITION, fits_deck
 from kilnsolver.loading.decks.beam import new_beam
 from kilnsolver.loading.decks.candidates import new_candidates
 from kilnsolver.loading.decks.cutting import new_cuts
@@ -75,19 +75,14 @@ def warm_up() -> None:
 
 def _usable(decks: Records, spare_grams: Ints, spare_mm3: int, offers: Records) -> Flags:
     """The offers that are worth something, and of which a piece could go on some deck."""
-    short, long = np.minimum(offers["width"], offers["depth"]), np.maximum(offers["width"], offers["depth"])
     strongest: dict[tuple[int, int, int], int] = {}
     for car, width, depth, height in decks.tolist():
-        size = min(width, depth), max(width, depth), height
-        strongest[size] = max(strongest.get(size, 0), spare_grams[car])
+        strongest[width, depth, height] = max(strongest.get((width, depth, height), 0), spare_grams[car])
+    boxes = np.column_stack([offers["width"], offers["depth"], offers["height"]])
     fits = np.zeros(len(offers), np.bool_)
-    for (shorter, longer, height), grams in strongest.items():
-        fits |= (
-            (short <= shorter) & (long <= longer) & (offers["height"] <= height) & (offers["grams"] <= grams)
-        )
-    return (
-        fits & (short * long * offers["height"] <= spare_mm3) & (offers["count"] > 0) & (offers["value"] > 0)
-    )
+    for deck, grams in strongest.items():
+        fits |= fits_deck(boxes, deck) & (offers["grams"] <= grams)
+    return fits & (boxes.prod(axis=1) <= spare_mm3) & (offers["count"] > 0) & (offers["value"] > 0)
 
 
 def _empty_load(decks: Records, spare_grams: Ints, spare_mm3: int, gap: int, supply: Supply) -> Load:

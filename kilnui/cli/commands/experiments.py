@@ -183,7 +183,8 @@ def _lanes(experiment: "Experiment", local: bool) -> Iterator[tuple[Callable[[Ev
     from workers import COMPILING
 
     settings = load_settings()
-    algorithms = sorted({options.algorithm for options in experiment.contenders.values()})
+    contenders = experiment.contenders.values()
+    algorithms = sorted({name for options in contenders for name in options.kernels_for(experiment.plant)})
     if not all(map(is_compiled, algorithms)):
         tell(COMPILING)
     # Also with workers: those on this machine then find the kernels in the cache, and keep no plan waiting.

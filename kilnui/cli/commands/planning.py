@@ -92,14 +92,15 @@ def find_schedule(
         return client.schedule(status.id), status.id
 
 
-def load_kernels(kernels: "Kernels") -> None:
+def load_kernels(*kernels: "Kernels") -> None:
     """Start up in this process, before any time limit runs."""
     from kilnsolver.course.kinds import is_compiled, warm_up
     from workers import COMPILING
 
-    if not is_compiled(kernels):
+    if not all(map(is_compiled, kernels)):
         tell(COMPILING)
-    warm_up(kernels)
+    for name in kernels:
+        warm_up(name)
     # A full collection of all that has been imported would come out of the time limit.
     gc.freeze()
 
@@ -107,7 +108,7 @@ def load_kernels(kernels: "Kernels") -> None:
 def _run_here(request: Request[Any]) -> list[Any]:
     from kilnsolver.solver import run_here
 
-    load_kernels(request.options.kernels)
+    load_kernels(*request.options.kernels_for(request.plant))
     with stop_requests(STOPPING) as stop, progress_display() as show:
 
         def on_epoch(course: "Course") -> None:
@@ -125,7 +126,7 @@ def _run_as_job(request: Request[Any], settings: "Settings") -> "Iterator[tuple[
     from workers.temporary import connect
 
     settings = settings.model_copy(update={"processes": min(settings.processes, request.options.islands)})
-    with connect(settings, [request.options.kernels]) as client:
+    with connect(settings, request.options.kernels_for(request.plant)) as client:
         job_id = client.submit(
             request.plant, request.options, request.name, spent=request.seconds, publish=False
         )

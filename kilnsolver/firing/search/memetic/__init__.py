@@ -1,1 +1,1 @@
-"""The default memetic algorithm."""
+"""The default memetic algorithm in a kiln that has only compartments."""

@@ -8,6 +8,7 @@ from kilnsolver.firing.problem.arrays import EMPTY, Problem, Slots, split_prices
 from kilnsolver.firing.search.algorithms import Elite
 from kilnsolver.firing.search.memetic.annealing import Cooling, anneal
 from kilnsolver.firing.search.memetic.construction import adopt, fill, serve
+from kilnsolver.firing.search.memetic.cooling import repacking, reselection, worth_of
 from kilnsolver.firing.search.memetic.crossover import inherit, waste_per_car
 from kilnsolver.firing.search.memetic.move_candidates import Focus, margins, new_focus_space
 from kilnsolver.firing.search.memetic.weight_repair import level, new_swap_space, shed
@@ -74,6 +75,15 @@ class Loader:
         order = best_first(self._tier_value / self._want_size[self._tier_want])
         serve(self.problem, self.work, self._tier_want[order], self._tier_end[order], True, self._dice)
         fill(self.problem, self.work, best_first(self.work.tally["next_gain"][:-1] / self._size))
+
+    def educate(self, reselect: bool, demand_share: float, learn_prices: bool) -> None:
+        """The local search: choose the whole load afresh, or repack a few cars at a time."""
+        problem, rng = self.problem, self._rng
+        worth = worth_of(problem, demand_share, self.result().slots)
+        self.improve(
+            reselection(problem, worth, learn_prices, rng) if reselect else repacking(problem, worth, rng)
+        )
+        self.repair()
 
     def improve(self, cooling: Cooling) -> None:
         """Anneal, with moves drawn from the most marginal pieces and wants. Cars may end overweight."""

@@ -1,0 +1,1 @@
+"""The default memetic algorithm in a kiln with decks, whose cars may have compartments too."""
