@@ -100,11 +100,22 @@ class Books:
             return accounts.plant() if accounts else None
 
     def current(self) -> tuple[str, Plant, Schedule] | None:
-        """The current schedule, with its job and the plant that it is a schedule of."""
+        """The current schedule, with its job and the plant that it is a schedule of.
+
+        It keeps the firings that have been approved or booked since, so that no trial changes their loads.
+        """
         with reading(self._client) as tables:
             current = current_of(tables, self._client.archive, self._now())
-            plant = tables.plant_of(current.job.id) if current and current.job.schedule else None
-        return (current.job.id, plant, self._client.schedule(current.job.id)) if current and plant else None
+            if not (current and current.job.schedule and (plant := tables.plant_of(current.job.id))):
+                return None
+            fixed = tables.booked().union(tables.approved_jobs(current.job.results[0].start))
+        schedule = self._client.schedule(current.job.id)
+        since = (at for at, plan in enumerate(schedule.plans) if (plan.firing, plan.start) in fixed)
+        return (
+            current.job.id,
+            plant,
+            schedule.model_copy(update={"kept": tuple(sorted({*schedule.kept, *since}))}),
+        )
 
     def entries(self, limit: int = 100) -> list[Entry]:
         """The newest first."""

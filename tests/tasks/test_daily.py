@@ -59,6 +59,7 @@ def test_four_days(site, books):
     assert site.run("approve", replan, "--by", "Ana").returncode == 0
     load = books.today().firings[0]
     assert (load.job, load.approval.by) == (replan, "Ana")
+    assert (schedule.kept, books.current()[2].kept) == ((), (0,))
     site.set_clock(datetime(2027, 3, 1, 9))
     books.cast({"BOWL": 1}, by="Luis")
     anew = site.wait(site.run("submit", "--current", "--seed", 2).stdout.strip())
