@@ -1,8 +1,10 @@
 """Pages, downloads and refusals."""
 
 from collections.abc import Mapping, Sequence
+from functools import partial
 from importlib.metadata import version
 from pathlib import PurePosixPath
+from secrets import token_hex
 from typing import Any
 from urllib.parse import quote
 
@@ -11,8 +13,10 @@ from fastapi.responses import HTMLResponse, JSONResponse, RedirectResponse
 from pydantic import BaseModel
 
 from kilnsolver.report.pages.templating import environment
+from kilnui.web.forms.counts import box
 from kilnui.web.forms.uploads import SUFFIXES, upload_limit
-from kilnui.web.visitor import remember_language, words_for
+from kilnui.web.visitor import name_of, remember, words_for
+from tasks.clock import plant_time
 
 VERSION = version("kilnsolver")
 _MEDIA_TYPES = {
@@ -42,20 +46,25 @@ def page(
         "say": words_for(request),
         "errors": errors,
         "settings": settings,
-        "zone": settings.zone,
+        "local": partial(plant_time, settings),
+        "visitor": name_of(request),
+        "box": box,
+        "new_key": token_hex,
         "version": VERSION,
         "request": request,
         "upload": {"accept": ",".join(SUFFIXES), "limit": upload_limit(settings)},
     }
     text = environment("kilnui.web").get_template(template).render(shared | context)
     response = HTMLResponse(text.encode(errors="replace"), status_code or (422 if errors else 200))
-    remember_language(request, response)
+    remember(request, response)
     return response
 
 
-def go_to(path: str) -> Response:
+def go_to(request: Request, path: str) -> Response:
     """The answer to a form, so that reloading the next page does not send the form again."""
-    return RedirectResponse(path, 303)
+    response = RedirectResponse(path, 303)
+    remember(request, response)
+    return response
 
 
 def download(name: str, content: bytes) -> Response:

@@ -9,10 +9,12 @@ from starlette.requests import ClientDisconnect
 
 from kilnsolver.errors import InputError, KilnError
 from kilnui.web import api, pages
-from kilnui.web.answers import VERSION, refusal
+from kilnui.web.answers import VERSION, page, refusal
 from kilnui.web.forms.uploads import upload_limit
 from kilnui.web.guard import Guard
 from kilnui.web.outputs import Outputs
+from kilnui.web.questions import warm_up_soon
+from kilnui.web.visitor import Nameless
 from tasks.client import Client, ServerError, UnknownJob
 from workers.service import check_exposure
 
@@ -23,13 +25,15 @@ def create_app(client: Client) -> FastAPI:
     app = FastAPI(
         title="kilnsolver",
         version=VERSION,
-        summary="Submit a plant, follow the job, and fetch its plans.",
+        summary="Schedule a plant, fetch its plans, and record what was fired.",
         # FastAPI's own pages load their scripts from other hosts, so /docs is one of ours.
         docs_url=None,
         redoc_url=None,
     )
     app.state.client = client
     app.state.outputs = Outputs(client)
+    if settings.plant:
+        warm_up_soon()
     for router in api.ROUTERS:
         app.include_router(router)
     for router in pages.ROUTERS:
@@ -48,10 +52,17 @@ def _explain(request: Request, error: Exception) -> Response:
         case HTTPException():
             return refusal(request, error.status_code, [error.detail], error.headers)
         case RequestValidationError():
-            return refusal(request, 422, [f"{fault['loc'][-1]}: {fault['msg']}" for fault in error.errors()])
+            return refusal(request, 422, [_fault(**fault) for fault in error.errors()])
         case ClientDisconnect():
             return refusal(request, 400, ["the upload was broken off"])
+        case Nameless():
+            return page(request, "name.html", status_code=422)
         case InputError():
             return refusal(request, 404 if isinstance(error, UnknownJob) else 422, error.messages)
         case _:
             return refusal(request, 503 if isinstance(error, ServerError) else 500, [str(error)])
+
+
+def _fault(loc: tuple[str | int, ...], msg: str, **rest: object) -> str:
+    """The place starts with the part of the request, which is needed only where it is all there is."""
+    return f"{'.'.join(map(str, loc[1:] or loc))}: {msg}"

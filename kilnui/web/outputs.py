@@ -1,19 +1,15 @@
-"""A job's plans and files, by name."""
+"""A job's files, by name."""
 
-from collections.abc import Sequence
 from contextlib import suppress
 from functools import lru_cache
 from io import BytesIO
-from typing import cast
 from zipfile import ZIP_DEFLATED, ZipFile
 
 from starlette.exceptions import HTTPException
 
-from kilnsolver.plan.model import Plan
-from kilnsolver.plan.storage import file_stems
-from kilnsolver.report import overview_stem
+from kilnui.web.firings import firing_linked, firings_of
+from kilnui.web.stamps import Stamps
 from tasks.client import Client, Status
-from tasks.status import SUBFOLDER, Planned
 
 
 class Outputs:
@@ -22,63 +18,34 @@ class Outputs:
     def __init__(self, client: Client) -> None:
         self._client = client
         # The count of plans is in the key because a running job's files change with it.
-        self._files = lru_cache(maxsize=2)(lambda job_id, plans: client.files(job_id))
+        self._kept = lru_cache(maxsize=2)(lambda job_id, plans: client.files(job_id))
 
-    def files(self, job_id: str) -> dict[str, bytes]:
-        return self._files(job_id, len(firings_of(self._client.status(job_id))))
+    def names(self, job_id: str) -> list[str]:
+        return sorted(self._files(self._client.status(job_id)))
 
     def file(self, job_id: str, name: str) -> bytes:
+        status = self._client.status(job_id)
         # A name is only ever a key, never a path.
-        files = self.files(job_id)
-        if name in files:
-            return files[name]
-        status, (stem, _, suffix) = self._client.status(job_id), name.rpartition(".")
-        with suppress(HTTPException, KeyError):
-            return self.files(job_id)[f"{firing_linked(status, stem).stem}.{suffix}"]
-        raise HTTPException(404, f"job {job_id} has no file {name}")
+        files = self._files(status)
+        if name not in files:
+            # The job may have gained a plan since, which can rename the earlier ones.
+            status, (stem, _, suffix) = self._client.status(job_id), name.rpartition(".")
+            files = self._files(status)
+            with suppress(HTTPException):
+                name = f"{firing_linked(status, stem).stem}.{suffix}"
+        if name not in files:
+            raise HTTPException(404, f"job {job_id} has no file {name}")
+        return Stamps(self._client, status).put_on(name, files[name])
 
     def zipped(self, job_id: str) -> bytes:
-        if not (files := self.files(job_id)):
+        status = self._client.status(job_id)
+        if not (files := self._files(status)):
             raise HTTPException(404, f"job {job_id} has no plan")
-        output = BytesIO()
+        output, stamps = BytesIO(), Stamps(self._client, status)
         with ZipFile(output, "w", ZIP_DEFLATED) as archive:
             for name, content in files.items():
-                archive.writestr(name, content)
+                archive.writestr(name, stamps.put_on(name, content))
         return output.getvalue()
 
-
-def firings_of(status: Status) -> tuple[Planned, ...]:
-    return status.plans + status.later
-
-
-def firing_in(status: Status, firing: str) -> Planned:
-    """The job's plan that has this stem, or else this firing's name."""
-    plans = firings_of(status)
-    found = [plan for plan in plans if plan.stem == firing] or [p for p in plans if p.firing == firing]
-    if len(found) == 1:
-        return found[0]
-    if found:
-        choice = ", ".join(plan.stem for plan in found)
-        raise HTTPException(422, f"firing {firing} recurs in job {status.id}: choose one of {choice}")
-    raise HTTPException(404, f"job {status.id} has no plan for firing {firing}: the job is {status.state}")
-
-
-def firing_linked(status: Status, stem: str) -> Planned:
-    """As `firing_in`, for the links of a page that was drawn while the job had fewer plans.
-
-    A stem is the firing's name until a second firing of that name is planned. Then it gains the start.
-    """
-    if status.kind == "plans" and stem not in (plan.stem for plan in status.plans):
-        # Stems depend on nothing but the firing's name and start.
-        plans = cast(Sequence[Plan], status.plans)
-        for count in range(1, len(plans)):
-            if stem in (stems := file_stems(plans[:count])):
-                return status.plans[stems.index(stem)]
-    return firing_in(status, stem)
-
-
-def overview_of(status: Status) -> str:
-    """The stem of the job's report across its firings."""
-    if status.schedule:
-        return f"{SUBFOLDER}/schedule" if status.night else "schedule"
-    return overview_stem(cast(Sequence[Plan], status.plans))
+    def _files(self, status: Status) -> dict[str, bytes]:
+        return self._kept(status.id, len(firings_of(status)))

@@ -6,10 +6,10 @@ from fastapi import Query, Request, Response
 
 from kilnsolver.plan.model import Plan
 from kilnui.web.answers import download
-from kilnui.web.api.routing import TOO_LARGE, UNKNOWN, Accepted, api_router, multipart
+from kilnui.web.api.routing import TOO_LARGE, UNKNOWN, Accepted, Signed, api_router, multipart
+from kilnui.web.firings import firing_in
 from kilnui.web.forms.posted import Jobs, Posted
 from kilnui.web.forms.submission import PlanSubmission
-from kilnui.web.outputs import firing_in
 from tasks.client import Status
 
 router = api_router("/api/jobs")
@@ -40,11 +40,11 @@ def cancel_job(id: str, client: Jobs) -> Status:
 
 
 @router.post("/{id}/approve", responses=UNKNOWN)
-def approve_plans(id: str, client: Jobs, firing: str | None = None, undo: bool = False) -> Status:
+def approve_plans(id: str, client: Jobs, by: Signed, firing: str | None = None, undo: bool = False) -> Status:
     """Approve one firing's plan, or all of the job's, so that nightly runs keep it. `undo` withdraws that."""
     if firing is not None:
         firing_in(client.status(id), firing)
-    client.approve(id, firing, undo=undo)
+    client.approve(id, firing, undo=undo, by=by)
     return client.status(id)
 
 
@@ -65,7 +65,7 @@ def replan_firing(id: str, firing: str, form: Posted, client: Jobs) -> Accepted:
 @router.get("/{id}/files", responses=UNKNOWN)
 def list_files(id: str, request: Request) -> list[str]:
     """The names of the job's plans and reports."""
-    return sorted(request.app.state.outputs.files(id))
+    return request.app.state.outputs.names(id)
 
 
 @router.get("/{id}/files/{name:path}", responses=UNKNOWN, response_class=Response)

@@ -1,15 +1,29 @@
 """What the API's routes share: their answers, and how the OpenAPI document describes them."""
 
-from typing import Any
+from typing import Annotated, Any
 
-from fastapi import APIRouter
-from pydantic import BaseModel
+from fastapi import APIRouter, Depends, Request
+from pydantic import BaseModel, ConfigDict
 
 from kilnui.web.answers import Refusal
 from kilnui.web.forms.posted import Form
+from kilnui.web.visitor import signature
 
 UNKNOWN: dict[int | str, Any] = {404: {"model": Refusal, "description": "No such job, plan or file"}}
 TOO_LARGE: dict[int | str, Any] = {413: {"model": Refusal, "description": "The upload is too large"}}
+
+
+def _signature(request: Request, by: str = "") -> str:
+    return signature(request, by, usual="API")
+
+
+Signed = Annotated[str, Depends(_signature)]
+
+
+class Body(BaseModel):
+    """JSON that is posted. A misspelt field is refused, not passed over."""
+
+    model_config = ConfigDict(extra="forbid", use_attribute_docstrings=True)
 
 
 class Accepted(BaseModel):

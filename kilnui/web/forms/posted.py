@@ -3,12 +3,16 @@
 from collections.abc import AsyncIterator, Collection
 from typing import Annotated, Any, ClassVar, Self
 
-from fastapi import Depends, Request
+from fastapi import Depends, Path, Request
 from pydantic import BaseModel, ConfigDict, ValidationError, WithJsonSchema
 from starlette.datastructures import FormData, UploadFile
 
 from kilnsolver.errors import InputError
 from tasks.client import Client
+from tasks.daily import Books
+
+MAX_FIELDS = 100_000
+"""A stocktake has two boxes for each piece."""
 
 Upload = Annotated[UploadFile, WithJsonSchema({"type": "string", "format": "binary"})]
 
@@ -35,12 +39,17 @@ class Form(BaseModel):
             raise InputError.from_validation(error, "field") from None
 
 
+def key_of(form: FormData) -> str | None:
+    """What a page puts in a form so that the books know a repeat of it."""
+    return str(form.get("key", ""))[:100] or None
+
+
 def _filled(value: str | UploadFile) -> bool:
     return bool(value.strip() if isinstance(value, str) else value.filename or value.size)
 
 
 async def _posted(request: Request) -> AsyncIterator[FormData]:
-    async with request.form() as form:
+    async with request.form(max_fields=MAX_FIELDS) as form:
         yield form
 
 
@@ -49,5 +58,11 @@ def _client(request: Request) -> Client:
     return client
 
 
+def _books(request: Request) -> Books:
+    return Books(_client(request))
+
+
+Daily = Annotated[Books, Depends(_books)]
 Posted = Annotated[FormData, Depends(_posted)]
 Jobs = Annotated[Client, Depends(_client)]
+EntryId = Annotated[int, Path(ge=1, lt=2**63)]

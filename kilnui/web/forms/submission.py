@@ -2,7 +2,6 @@
 
 import datetime
 from collections import Counter
-from collections.abc import Sequence
 from typing import Any, Literal
 
 from pydantic import Field, field_validator
@@ -16,9 +15,10 @@ from kilnsolver.plan.model import Objective, Plan
 from kilnsolver.plant.model import Plant
 from kilnui.cli.request import options_from, parse_cars
 from kilnui.web.forms.posted import Form, Upload
+from kilnui.web.forms.replanning import as_found, later_plans, undisturbed_cars, without_broken
 from kilnui.web.forms.uploads import plan_in, plant_in, safe_name, schedule_in
-from kilnui.web.replanning import as_found, undisturbed_cars, without_broken
 from tasks.client import Client
+from tasks.clock import plant_time
 
 
 class Submission(Form):
@@ -46,10 +46,10 @@ class Submission(Form):
         names = sorted(map(safe_name, self.files))
         name = names[0] if len(names) == 1 else f"{names[0]} (+{len(names) - 1})"
         reading = plant_in(self.files)
-        return self._queue(client, reading.plant, options, name, reading.warnings)
+        return self._queue(client, reading.plant, options, name, warnings=reading.warnings)
 
     def try_example(self, client: Client, name: str) -> str:
-        return self._queue(client, example_plant(), self._options(client), name)
+        return self._queue(client, example_plant(_today(client)), self._options(client), name)
 
     def _options(self, client: Client) -> Options | ScheduleOptions:
         raise NotImplementedError
@@ -58,15 +58,15 @@ class Submission(Form):
         values = {name: value for name, value in self if name in kind.model_fields} | parsed
         return {name: value for name, value in values.items() if value is not None}
 
+    def _corrected(self, plant: Plant) -> Plant:
+        return plant
+
     def _queue(
-        self,
-        client: Client,
-        plant: Plant,
-        options: Options | ScheduleOptions,
-        name: str,
-        warnings: Sequence[str] = (),
+        self, client: Client, plant: Plant, options: Options | ScheduleOptions, name: str, **more: Any
     ) -> str:
-        return client.submit(plant, options, self.name or name, language=self.language, warnings=warnings)
+        return client.submit(
+            self._corrected(plant), options, self.name or name, language=self.language, **more
+        )
 
 
 class ScheduleSubmission(Submission):
@@ -138,10 +138,10 @@ class PlanSubmission(Submission):
         # Alone, a firing would take the most urgent pieces from the schedule's other firings.
         reload = self.reload or ("needed" if status.schedule else "all")
         if reload == "needed" and not options.require:
-            left = without_broken(plant, Counter(self.broken))
-            cars = undisturbed_cars(left, plan, options.lock_cars, options.exclude)
+            cars = undisturbed_cars(self._corrected(plant), plan, options.lock_cars, options.exclude)
             options = options.model_copy(update={"lock_cars": cars})
-        return self._queue(client, plant, options, name, reading.warnings if reading else ())
+        warnings, later = reading.warnings if reading else (), later_plans(client, job_id, plan)
+        return self._queue(client, plant, options, name, warnings=warnings, later=later)
 
     def _options(self, client: Client) -> Options:
         return self._from(plan_in(self.previous) if self.previous else None, client)
@@ -150,15 +150,8 @@ class PlanSubmission(Submission):
         cars = None if self.lock_cars is None else parse_cars(self.lock_cars)
         return options_from(self._given(Options, previous=previous, lock_cars=cars), _today(client))
 
-    def _queue(
-        self,
-        client: Client,
-        plant: Plant,
-        options: Options | ScheduleOptions,
-        name: str,
-        warnings: Sequence[str] = (),
-    ) -> str:
-        return super()._queue(client, without_broken(plant, Counter(self.broken)), options, name, warnings)
+    def _corrected(self, plant: Plant) -> Plant:
+        return without_broken(plant, Counter(self.broken))
 
 
 def submission_in(form: FormData) -> Submission:
@@ -170,4 +163,4 @@ def submission_in(form: FormData) -> Submission:
 
 
 def _today(client: Client) -> datetime.date:
-    return datetime.datetime.now(client.settings.zone).date()
+    return plant_time(client.settings).date()

@@ -11,10 +11,12 @@ from starlette.datastructures import UploadFile
 
 from config.settings import Settings
 from kilnsolver.errors import InputError
-from kilnsolver.files import Reading, read_plant
+from kilnsolver.files import Reading, read_plant, read_stocktake
 from kilnsolver.plan.model import Plan
 from kilnsolver.plan.schedule import Schedule
 from kilnsolver.plan.storage import read_plan, read_schedule
+from kilnsolver.plant.model import Arrival, Plant
+from tasks.books.entries import Counted
 
 WHOLE_PLANTS = (".xlsx", ".xlsm", ".xls", ".ods", ".json")
 SUFFIXES = (*WHOLE_PLANTS, ".csv", ".tsv", ".txt", ".toml")
@@ -41,6 +43,17 @@ def schedule_in(uploads: Sequence[UploadFile]) -> Schedule:
     """One file that holds its plans, or `schedule.json` beside theirs."""
     with _saved(uploads) as paths:
         return read_schedule(paths[0] if len(paths) == 1 else paths[0].parent)
+
+
+def counts_in(upload: UploadFile, plant: Plant) -> tuple[list[Counted], Sequence[Arrival] | None]:
+    """A stocktake: a whole plant, which also says what is on its way, or a table of counts."""
+    with _saved([upload]) as [path]:
+        try:
+            whole = read_plant(path).plant
+        except InputError:
+            rows = read_stocktake(path, plant)
+            return [Counted(item=row.item, pending=row.pending, stock=row.stock) for row in rows], None
+        return Counted.all_of(whole), whole.arrivals
 
 
 def safe_name(upload: UploadFile) -> str:

@@ -3,6 +3,15 @@
 A page is a module here, a template that extends `layout.html`, and its phrases in `locales/`.
 """
 
-from kilnui.web.pages import home, jobs, new, reference, replan
+from kilnui.web.pages import history, home, jobs, new, recording, reference, replan, whatif
 
-ROUTERS = (home.router, new.router, jobs.router, replan.router, reference.router)
+ROUTERS = (
+    home.router,
+    new.router,
+    jobs.router,
+    replan.router,
+    recording.router,
+    history.router,
+    whatif.router,
+    reference.router,
+)

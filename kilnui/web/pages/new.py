@@ -1,13 +1,11 @@
 """A new job from uploaded files, or from the example."""
 
-from pathlib import Path
-from tempfile import TemporaryDirectory
-
 from fastapi import APIRouter, Request, Response
 from starlette.datastructures import FormData
 
 from kilnsolver.errors import InputError
-from kilnsolver.files import example_plant, write_plant
+from kilnsolver.files import example_plant
+from kilnsolver.files.writing.workbook import workbook_of
 from kilnsolver.options import DEFAULT_WEIGHTS, ScheduleOptions
 from kilnui.web.answers import download, go_to, page
 from kilnui.web.forms.posted import Jobs, Posted
@@ -30,14 +28,11 @@ def submit(request: Request, form: Posted, client: Jobs, example: bool = False) 
     try:
         submission, name = submission_in(form), words_for(request)("new.example_name")
         job_id = submission.try_example(client, name) if example else submission.submit(client)
-        return go_to(f"/jobs/{job_id}")
+        return go_to(request, f"/jobs/{job_id}")
     except InputError as error:
         return page(request, "jobs/new.html", error.messages, form=form, defaults=DEFAULTS)
 
 
 @router.get("/example.xlsx")
 def example_workbook() -> Response:
-    with TemporaryDirectory() as folder:
-        path = Path(folder) / "example.xlsx"
-        write_plant(example_plant(), path)
-        return download(path.name, path.read_bytes())
+    return download("example.xlsx", workbook_of(example_plant()))

@@ -1,22 +1,24 @@
 """Replanning one firing, once something has changed."""
 
+from collections import Counter
 from collections.abc import Sequence
 from contextlib import suppress
 
 from fastapi import APIRouter, Request, Response
 from starlette.datastructures import FormData
 
-from kilnsolver.errors import InputError
+from kilnsolver.errors import InputError, KilnError
 from kilnsolver.plan.model import Plan
 from kilnsolver.plant.model import Plant
 from kilnsolver.report.wording.words import ranges
 from kilnui.web.answers import go_to, page
-from kilnui.web.forms.posted import Jobs, Posted
+from kilnui.web.firings import firing_linked, firings_of
+from kilnui.web.forms.posted import Daily, Jobs, Posted, key_of
 from kilnui.web.forms.submission import PlanSubmission
-from kilnui.web.outputs import firing_linked, firings_of
 from kilnui.web.pages.new import DEFAULTS
-from kilnui.web.visitor import words_for
+from kilnui.web.visitor import signature, words_for
 from tasks.client import Client, Status, UnknownJob
+from tasks.daily import Books
 
 router = APIRouter()
 
@@ -27,13 +29,22 @@ def replan_form(request: Request, job_id: str, stem: str, client: Jobs) -> Respo
 
 
 @router.post("/jobs/{job_id}/replan/{stem:path}")
-def replan(request: Request, job_id: str, stem: str, form: Posted, client: Jobs) -> Response:
+def replan(request: Request, job_id: str, stem: str, form: Posted, client: Jobs, books: Daily) -> Response:
     plan = firing_linked(client.status(job_id), stem)
     name = words_for(request)("replan.name", firing=plan.firing)
     try:
-        return go_to(f"/jobs/{PlanSubmission.parse(form).replan(client, job_id, plan.stem, name)}")
+        submission = PlanSubmission.parse(form, ignore=("record", "by", "key"))
+        by = signature(request, form.get("by")) if submission.broken and "record" in form else None
+        new_job = submission.replan(client, job_id, plan.stem, name)
+        try:
+            if by:
+                books.breakage(Counter(submission.broken), by=by, key=key_of(form))
+        except KilnError:
+            client.cancel(new_job)
+            raise
     except InputError as error:
         return _form(request, client, job_id, stem, form, error.messages)
+    return go_to(request, f"/jobs/{new_job}")
 
 
 def _form(
@@ -51,6 +62,8 @@ def _form(
     with suppress(UnknownJob):
         # A night's plans outlive its copy of the plant. The form then asks for files.
         plant = client.plant(job_id)
+    books = Books(client)
+    in_books = books.counting(plan.firing, plan.start) is not None and books.plant() is not None
     return page(
         request,
         "jobs/replan.html",
@@ -60,6 +73,7 @@ def _form(
         first=planned == firings_of(status)[0],
         form=_as_planned(plan, status) if form is None else form,
         defaults=DEFAULTS,
+        in_books=in_books,
         has_plant=plant is not None,
         orders=sorted({line.order for line in plant.orders}) if plant else [],
         pieces=sorted(plan.loaded),
@@ -71,6 +85,7 @@ def _as_planned(plan: Plan, status: Status) -> FormData:
     return FormData(
         [
             ("objective", plan.objective),
+            ("record", "on"),
             ("language", status.language),
             ("reload", "needed" if status.schedule else "all"),
             ("lock_cars", ranges(fixed.locked_cars)),

@@ -1,4 +1,4 @@
-// Every page works without this script. It adds dropping files, growing lists and live progress.
+// Every page works without this script. It adds dropping files, growing lists, finding rows and live progress.
 
 function acceptDrops(input) {
   const zone = input.closest(".drop");
@@ -31,7 +31,33 @@ function followObjective(select) {
 
 function grow(list) {
   list.addEventListener("input", () => {
-    if (list.lastElementChild.value) list.appendChild(list.lastElementChild.cloneNode()).value = "";
+    if (!boxes(list.lastElementChild)[0].value) return;
+    boxes(list.appendChild(list.lastElementChild.cloneNode(true))).forEach((box) => (box.value = ""));
+  });
+}
+
+function boxes(row) {
+  return row.matches("input") ? [row] : row.querySelectorAll("input");
+}
+
+function findRows(input) {
+  const rows = input.form.querySelectorAll(".counts:not(.spare) tbody tr");
+  input.hidden = false;
+  input.addEventListener("input", () => {
+    const wanted = input.value.trim().toLowerCase();
+    rows.forEach((row) => (row.hidden = !row.cells[0].textContent.toLowerCase().includes(wanted)));
+  });
+}
+
+// Enter is how one moves down a column in a spreadsheet. It must not send half a form.
+function enterMovesOn(form) {
+  form.addEventListener("keydown", (event) => {
+    if (event.key !== "Enter" || !event.target.matches(".counts input, [data-find]")) return;
+    event.preventDefault();
+    const column = event.target.closest("td")?.cellIndex;
+    let row = event.target.closest("tr")?.nextElementSibling;
+    while (row?.hidden) row = row.nextElementSibling;
+    row?.cells[column].querySelector("input")?.focus();
   });
 }
 
@@ -80,5 +106,7 @@ function schedule() {
 document.querySelectorAll("input[type=file]").forEach(acceptDrops);
 document.querySelectorAll("select[name=objective]").forEach(followObjective);
 document.querySelectorAll("[data-grow]").forEach(grow);
-document.querySelectorAll("form[enctype]").forEach(submitOnce);
+document.querySelectorAll("[data-find]").forEach(findRows);
+document.querySelectorAll("form:has(.counts)").forEach(enterMovesOn);
+document.querySelectorAll("form[enctype], form[data-once]").forEach(submitOnce);
 schedule();

@@ -10,6 +10,8 @@ from kilnsolver import Plan, load_plant
 from kilnsolver.files import example_plant
 from kilnsolver.plan.chain import after, firing_of
 from kilnsolver.plan.checker import broken_rules
+from kilnsolver.plan.schedule import Schedule
+from kilnsolver.plan.schedule_checker import broken_schedule
 from tests.examples import EXAMPLES
 from tests.harness import wait_until
 
@@ -62,6 +64,44 @@ def test_a_plant_goes_in_and_checked_plans_and_reports_come_out(api, service):
         ("?undo=true", [False, False]),
     ):
         assert [plan["approved"] for plan in api.post(f"{url}/approve{query}").json()["plans"]] == expected
+
+
+def test_a_schedule_is_a_job_like_any_other_and_can_start_from_an_earlier_one(api):
+    fields = QUICK | {"date": "2027-03-01", "days": 2}
+    url = finished(api, api.post("/api/schedules", files=parts(tables()), data=fields))
+    status, saved = api.get(url).json(), api.get(f"{url}/schedule").content
+    schedule = Schedule.model_validate_json(saved)
+    assert (status["state"], status["kind"], status["schedule"]["cost"]) == (
+        "done",
+        "schedule",
+        schedule.cost,
+    )
+    assert (schedule.days, broken_schedule(TINY, schedule)) == (2, [])
+    assert plan_at(api, f"{url}/plans/F2") == schedule.plans[1]
+    assert "Open the schedule" in api.get(url.removeprefix("/api")).text
+
+    published = [
+        (name, api.get(f"{url}/files/{name}").content) for name in ("schedule.json", "F1.json", "F2.json")
+    ]
+    for previous in ([("earlier.json", saved)], published):
+        files = parts(tables()) + [("previous", file) for file in previous]
+        again = finished(api, api.post("/api/schedules", files=files, data=fields | {"seed": 5}))
+        assert plan_at(api, f"{again}/plans/F1").placements == schedule.plans[0].placements
+
+    replan = finished(api, api.post(f"{url}/replan?firing=F1", data=QUICK))
+    assert plan_at(api, f"{replan}/plans/F1").changes == ()
+    assert "F2" in api.get(f"{replan}/files/overview.html").text
+    assert api.get(f"{replan}/schedule").status_code == 404
+
+
+@pytest.mark.parametrize(
+    ("fields", "expected"),
+    [({"days": "0"}, "days"), ({"days": "9999"}, "days"), ({"objective": "paper"}, "objective")],
+)
+def test_a_schedules_bad_options_get_422(api, fields, expected):
+    answer = api.post("/api/schedules", files=parts(tables()), data=fields)
+    assert answer.status_code == 422
+    assert expected in " ".join(answer.json()["detail"])
 
 
 def test_the_template_workbook_is_a_plant(api, tmp_path):

@@ -63,10 +63,25 @@ def test_a_planner_uploads_a_workbook_watches_opens_downloads_and_approves(page,
 
     page.go_back()
     first.get_by_role("button", name="Approve").click()
-    expect(first).to_contain_text("Approved")
+    page.get_by_label("Your name").fill("Ana")
+    page.keyboard.press("Enter")
+    expect(first).to_contain_text("Approved by Ana")
     assert [plan.approved for plan in service.client.status(job).plans] == [True, False, False]
     first.get_by_role("button", name="Withdraw approval").click()
     expect(first).not_to_contain_text("Approved")
+
+
+def test_the_form_makes_a_schedule_unless_told_otherwise(page, api, service):
+    page.goto(f"{service.web_url}/?language=es")
+    page.get_by_role("spinbutton", name="Segundos de búsqueda").fill("0.5")
+    page.get_by_role("button", name="Probar el ejemplo").click()
+    expect(page.get_by_role("status")).to_have_text("Terminado")
+    status = service.client.status(job_id(page))
+    expect(page.locator("#late")).to_contain_text(f"{status.schedule.lines.late} de")
+    expect(page.get_by_role("article")).to_have_count(status.firings)
+    page.get_by_role("link", name="Abrir el programa").click()
+    expect(page.locator("html")).to_have_attribute("lang", "es")
+    expect(page.locator("#timeline")).to_be_visible()
 
 
 def test_a_bad_file_shows_its_error_by_row_and_keeps_the_options(page, service):
@@ -100,7 +115,7 @@ def test_the_example_can_be_started_and_cancelled_by_keyboard(page, api, service
     expect(page.locator("#score")).to_be_attached()
     page.keyboard.press("Enter")
     expect(page.get_by_role("status")).to_have_text("Cancelled")
-    expect(page.get_by_role("article", name="Firing F1")).to_be_visible()
+    expect(page.get_by_role("article", name="Firing K1-")).to_be_visible()
     assert service.client.status(job).state == "cancelled"
 
 

@@ -3,9 +3,12 @@
 import re
 from pathlib import Path
 from string import Formatter
+from typing import get_args, get_type_hints
 
 import kilnui.web
 from kilnsolver.report.wording.words import words_in
+from tasks.books.entries import Kind
+from tasks.night.alarms import Alarm
 
 ENGLISH, SPANISH = words_in("en", "kilnui.web"), words_in("es", "kilnui.web")
 
@@ -32,6 +35,12 @@ def test_every_phrase_that_a_template_names_exists():
     }
     assert len(named) > 50
     assert named - set(ENGLISH.phrases) == set()
+
+
+def test_every_alarm_and_every_kind_of_entry_has_its_words():
+    alarms = set(get_args(get_type_hints(Alarm)["kind"])) - {"not_booked"}
+    needed = {f"alarm.{kind}{end}" for kind in alarms for end in ("", "_hint")}
+    assert needed | {f"entry.{kind}" for kind in get_args(Kind)} <= set(ENGLISH.phrases)
 
 
 def test_the_chosen_language_is_remembered(api):

@@ -1,7 +1,7 @@
 """What a replan starts from: the plant as the firing finds it, less what broke, and the cars that stay."""
 
 from collections import Counter
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from functools import reduce
 from itertools import takewhile
 
@@ -19,6 +19,11 @@ def as_found(client: Client, job_id: str, plan: Plan) -> Plant:
     if client.status(job_id).schedule:
         return next(step.plant for step in steps(plant, client.schedule(job_id)) if step.plan == plan)
     return reduce(after, takewhile(lambda earlier: earlier != plan, client.plans(job_id)), plant)
+
+
+def later_plans(client: Client, job_id: str, plan: Plan) -> Sequence[Plan]:
+    plans = client.schedule(job_id).plans if client.status(job_id).schedule else client.plans(job_id)
+    return plans[plans.index(plan) + 1 :]
 
 
 def without_broken(plant: Plant, broken: Counter[str]) -> Plant:
