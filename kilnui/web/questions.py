@@ -9,9 +9,10 @@ from typing import NamedTuple
 from kilnsolver.course.kinds import is_compiled, warm_up
 from kilnsolver.plan.schedule import Schedule
 from kilnsolver.plant.model import Firing, Plant
-from kilnsolver.whatif.effects import keeping_started
+from kilnsolver.whatif.amending import settled
 from kilnsolver.whatif.promise import Promise, promise
 from kilnsolver.whatif.trials import Trial, try_firings
+from kilnui.web.firings import firings_of
 from tasks.client import Client
 from tasks.clock import plant_time
 from tasks.daily import Books
@@ -42,14 +43,10 @@ class Subject(NamedTuple):
 
 def subject_of(client: Client, job_id: str | None) -> Subject | None:
     """A job's schedule, or else the service's current one, if it has one."""
-    found = (job_id, client.plant(job_id), client.schedule(job_id)) if job_id else Books(client).current()
-    if found is None:
+    if (found := _of_job(client, job_id) if job_id else Books(client).current()) is None:
         return None
     (job_id, plant, schedule), now = found, plant_time(client.settings)
-    approved = client.approvals.jobs(schedule.plans[0].start)
-    kept = {n for n, plan in enumerate(schedule.plans) if (plan.firing, plan.start) in approved}
-    schedule = schedule.model_copy(update={"kept": tuple(kept.union(schedule.kept))})
-    return Subject(job_id, plant, keeping_started(schedule, now), now)
+    return Subject(job_id, plant, _keeping(schedule, settled(schedule, now)), now)
 
 
 def warm_up_soon() -> None:
@@ -62,3 +59,13 @@ def warm_up_soon() -> None:
             warm_up("schedule")
 
     Thread(target=load, name="warm-up", daemon=True).start()
+
+
+def _of_job(client: Client, job_id: str) -> tuple[str, Plant, Schedule]:
+    schedule, plans = client.schedule(job_id), firings_of(client.status(job_id))
+    approved = {position for position, plan in enumerate(plans) if plan.approved}
+    return job_id, client.plant(job_id), _keeping(schedule, approved)
+
+
+def _keeping(schedule: Schedule, positions: set[int]) -> Schedule:
+    return schedule.model_copy(update={"kept": tuple(sorted(positions.union(schedule.kept)))})
