@@ -18,7 +18,8 @@ def prepare(desk: Desk, part: int) -> Outcome:
     """Build the problem and prove its bound, once for all islands."""
     course, kind = desk.course, kind_named(desk.course.kind)
     options = desk.document("options", kind.options_type)
-    warm_up(options.kernels)
+    for kernels in options.kernels_for(desk.plant()):
+        warm_up(kernels)
     started = perf_counter() - (0.0 if course.position else course.reading_seconds)
     setup = kind.prepare(desk, options, started)
     if isinstance(setup, Outcome):
@@ -40,6 +41,7 @@ def evolve(desk: Desk, part: int) -> Outcome:
     assert progress and epoch
     setup = desk.work("setup", kind.setup_type)
     warm_up(setup.options.kernels)
+    resume = partial(kind.algorithm(setup), setup)
 
     started, rules, island, immigrant = perf_counter(), kind.rules(setup), Island(part), None
     if progress.epochs:
@@ -47,7 +49,6 @@ def evolve(desk: Desk, part: int) -> Outcome:
             desk.work(f"island:{part}", Island),
             desk.work(f"immigrant:{part}", kind.elite_type),
         )
-    resume = partial(kind.algorithm(setup), setup)
     island, elite = advance(island, resume, rules, progress.bound, epoch, immigrant, desk.halted)
     standing = island.standing(elite)
     # Without a clock the seed decides the result, so one island must not cut another short.

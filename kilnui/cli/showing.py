@@ -147,7 +147,7 @@ def _verdict(schedule: ScheduleSummary) -> str:
     proven = f"No schedule can cost less than {least:,}"
     if schedule.gap > WEAK_GAP:
         return f"{proven}, but the best may lie well above that."
-    return f"{proven}, so at most {schedule.gap:.1%} could still be saved."
+    return f"{proven}, so at most {ceil(round(1000 * schedule.gap, 6)) / 10:.1f}% could still be saved."
 
 
 def _stop(search: Summary | ScheduleSummary) -> str:

@@ -7,10 +7,11 @@ import pytest
 import kilnsolver
 from benchmarks.synthetic import make_plant
 from kilnsolver import InputError, Options, solve
+from kilnsolver.course import steps
 from kilnsolver.errors import KilnError
 from kilnsolver.firing.search import result
 from kilnsolver.plan.storage import read_schedule
-from tests.examples import example
+from tests.examples import changed, example
 
 
 @pytest.mark.parametrize(("objective", "score"), [("orders", 1.0438645), ("paper", 0.695146)])
@@ -118,3 +119,18 @@ def test_schedule_stays_the_function_once_the_package_of_that_name_is_imported(t
     assert heard and made.search.stopped_by in ("interrupt", "gap") and made.cost <= made.by_due_date.cost
     (tmp_path / "one.json").write_text(made.model_dump_json())
     assert read_schedule(tmp_path / "one.json") == made
+
+
+@pytest.mark.parametrize("options", [Options(firing="F1"), kilnsolver.ScheduleOptions(date="2027-03-01")])
+def test_all_kernels_are_loaded_before_the_clock_starts(monkeypatch, options):
+    deck = {"car_type": "small", "deck": "D", "width_mm": 900, "depth_mm": 900, "height_mm": 500}
+    plant, loaded = changed("tiny", decks=[deck]), []
+
+    def clock():
+        raise TimeoutError
+
+    monkeypatch.setattr(steps, "warm_up", loaded.append)
+    monkeypatch.setattr(steps, "perf_counter", clock)
+    with pytest.raises(TimeoutError):
+        (solve if isinstance(options, Options) else kilnsolver.schedule)(plant, options)
+    assert loaded == (["memetic", "decks"] if isinstance(options, Options) else ["schedule"])
