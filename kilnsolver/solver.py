@@ -4,7 +4,6 @@ from collections.abc import Callable, Sequence
 from threading import Event
 from typing import Any
 
-from kilnsolver.course.kinds import warm_up
 from kilnsolver.course.request import documents_of, firings_for
 from kilnsolver.course.state import Course
 from kilnsolver.course.threads import Threads
@@ -69,7 +68,5 @@ def run_here(
     """A job of either kind. Returns its plans, or its one schedule."""
     course, firings = Course(reading_seconds=spent), firings_for(plant, options, kept)
     course.accept(firings, options, kept)
-    for kernels in options.kernels_for(plant):
-        warm_up(kernels)
     documents = documents_of(plant, options, firings, kept)
     return Threads(course, documents, stop or Event()).run(on_epoch)
