@@ -21,7 +21,7 @@ def schedule_workbook(report: ScheduleReport, say: Words, stamp: Stamp | None) -
         wording.headline(report, say),
         wording.verdict(report, say),
         wording.proof(report, say),
-        say("punctual.cost_is"),
+        f"{say('punctual.cost_is')} {say('punctual.unfinished')}",
         *wording.kilns(report, say),
         *schedule.warnings,
     ]

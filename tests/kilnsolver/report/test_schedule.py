@@ -106,6 +106,11 @@ def test_the_headline_counts_the_late_lines(days, expected):
     assert wording.headline(report_of(days, 1), SAY) == expected
 
 
+def test_the_headline_puts_no_limit_on_the_delay_of_a_line_that_does_not_complete():
+    expected = "1 of 3 order lines is late. 1 does not complete within the schedule."
+    assert wording.headline(ScheduleReport(TINY, schedule_of(TINY)), SAY) == expected
+
+
 @pytest.mark.parametrize(
     ("cost", "fields", "expected"),
     [

@@ -64,6 +64,11 @@ def test_a_replaced_sheet_says_so_when_it_is_opened():
     assert sheets(files["F1.xlsx"])["Summary"][0][0].endswith("REPLACED by job job-2")
 
 
+def test_a_page_of_the_first_release_gets_a_stamp_too():
+    page = b'<html lang="es"><main><h1>F1</h1><p class="paper">Quema F1</p></main></html>'
+    assert Page(restamp(page, REPLACED)).text.count("SUSTITUIDO por el trabajo job-2") == 2
+
+
 def test_a_workbook_without_a_stamp_is_served_as_it_is():
     workbook = reports("en", None)["F1.xlsx"]
     assert restamp(workbook, APPROVED) == workbook
