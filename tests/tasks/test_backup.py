@@ -21,7 +21,7 @@ from tests.harness import Site, endless, redis_server_program, repeatable, wait_
 from tests.tasks.books.office import PLANT
 from workers.service import check_scheduler
 
-TINY = load_plant(EXAMPLES / "tiny")
+TINY, WORKSHOP = load_plant(EXAMPLES / "tiny"), load_plant(EXAMPLES / "workshop")
 
 
 @pytest.fixture
@@ -97,7 +97,7 @@ def test_a_running_service_goes_back_to_its_backup_and_forward_again(site, other
 
     night = wait_until(client.latest_nightly)
     client.approve(night.id, night.plans[0].stem, by="Ana")
-    searching = client.submit(TINY, endless(firing="F1"))
+    searching = client.submit(WORKSHOP, endless(firing="F1"))
     wait_until(lambda: client.status(searching).generations)
     command(site, "backup", file)
     saved = state()
@@ -108,7 +108,7 @@ def test_a_running_service_goes_back_to_its_backup_and_forward_again(site, other
     anew = site.wait(books.plan_now("Luis")).id
     later = state()
     assert all(then != now for then, now in zip(saved, later, strict=True))
-    dropped = client.submit(TINY, endless())
+    dropped = client.submit(WORKSHOP, endless())
 
     site.set_clock(datetime(2027, 3, 1, 3))
     command(site, "restore", file)

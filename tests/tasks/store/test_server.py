@@ -13,7 +13,7 @@ from tasks.engine.app import ON_DEMAND
 from tests.examples import EXAMPLES
 from tests.harness import endless, extra_program, free_port, repeatable, wait_until
 
-TINY = load_plant(EXAMPLES / "tiny")
+TINY, WORKSHOP = load_plant(EXAMPLES / "tiny"), load_plant(EXAMPLES / "workshop")
 SHORT = repeatable(generations=2, islands=1, firing="F1")
 
 
@@ -22,7 +22,7 @@ def test_a_full_server_is_blamed_and_the_worker_outlives_it(site):
     site.redis_server()
     client, redis = site.client, site.client.app.redis
     worker = site.node("worker", "--processes", 1)
-    running = client.submit(TINY, endless())
+    running = client.submit(WORKSHOP, endless())
     wait_until(lambda: client.status(running).state == "running")
 
     redis.config_set("maxmemory", 1)
