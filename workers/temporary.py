@@ -19,13 +19,17 @@ from workers.supervisor import MAX_FAILED_STARTS, Part, Supervisor
 NO_START = "the worker does not start: see its messages above, or try --local"
 
 
+def has_service(settings: Settings) -> bool:
+    return bool(settings.redis_url) or is_listening(socket_path(settings.data_dir))
+
+
 @contextmanager
 def connect(settings: Settings, algorithms: Sequence[str] = ("memetic",)) -> Iterator[Client]:
     """A client of `redis_url`, else of the data folder's service, else of a server and workers of its own.
 
     Those workers have loaded `algorithms` by the time the client is handed over.
     """
-    if settings.redis_url or is_listening(socket_path(settings.data_dir)):
+    if has_service(settings):
         with Client(settings) as client:
             client.ping()
             yield client

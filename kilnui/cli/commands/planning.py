@@ -45,7 +45,7 @@ def schedule(flags: ScheduleFlags, out: OutFolder = Path("schedule"), local: Loc
     from tasks.store.summary import ScheduleSummary
 
     settings = load_settings(language=flags.language)
-    options = schedule_options(flags, datetime.now(settings.zone).date())
+    options = schedule_options(flags, local_time(settings).date())
     check_folder(out)
     request = read_request(flags, options)
     made, job_id = find_schedule(request, settings, local)
@@ -62,7 +62,7 @@ def schedule(flags: ScheduleFlags, out: OutFolder = Path("schedule"), local: Loc
 def plan(flags: PlanFlags, out: OutFolder = Path("plans"), local: Local = False) -> None:
     """Plan the firings one by one, each as well as it can be alone."""
     settings = load_settings(language=flags.language)
-    options = plan_options(flags, datetime.now(settings.zone).date())
+    options = plan_options(flags, local_time(settings).date())
     check_folder(out)
     request = read_request(flags, options)
     if local:
@@ -164,4 +164,6 @@ def _point_to_schedule(plant: "Plant", plans: "Sequence[Plan]") -> None:
 
 
 def local_time(settings: "Settings") -> datetime:
-    return datetime.now(settings.zone).replace(tzinfo=None)
+    from tasks.clock import plant_time
+
+    return plant_time(settings)

@@ -2,6 +2,7 @@
 
 import json
 from dataclasses import dataclass, replace
+from datetime import datetime
 from pathlib import Path
 from time import perf_counter
 from typing import TYPE_CHECKING, Annotated
@@ -52,6 +53,7 @@ def promise(
     settings = load_settings(language=flags.language)
     options = schedule_options(flags, local_time(settings).date())
     if options.previous and flags.date is None and options.previous.date > options.date:
+        # A schedule that has yet to begin is asked about as it is.
         options = options.model_copy(update={"date": options.previous.date})
     if out:
         check_folder(out)
@@ -61,9 +63,16 @@ def promise(
     # A slip in the question should not wait for a search.
     promising.new_line(request.plant, item, quantity, options.date)
     limit = options.time_limit or (None if options.generations else SECONDS)
-    current, spent = _current(request, settings, local, limit)
+    load_kernels(options.kernels)
+    started = perf_counter()
+    current, now = _at_hand(request, flags, settings, local)
+    spent = request.seconds + perf_counter() - started
+    if current is None:
+        shorter = options.model_copy(update={"time_limit": limit and SCHEDULING_SHARE * limit})
+        current, _ = find_schedule(replace(request, options=shorter, seconds=spent), settings, local)
+        spent = current.search.seconds if current.search else spent
     left = None if limit is None else limit - spent
-    answer = promising.promise(request.plant, current, item, quantity, seconds=left)
+    answer = promising.promise(request.plant, current, item, quantity, seconds=left, now=now)
     if as_json:
         print(json.dumps(answer.model_dump(mode="json"), indent=1))
     else:
@@ -72,25 +81,31 @@ def promise(
         _write(out, answer, settings)
 
 
-def _current(
-    request: "Request[ScheduleOptions]", settings: "Settings", local: bool, limit: float | None
-) -> "tuple[Schedule, float]":
-    """The schedule to start from, and how much of the time limit has gone."""
+def _at_hand(
+    request: "Request[ScheduleOptions]", flags: PromiseFlags, settings: "Settings", local: bool
+) -> "tuple[Schedule | None, datetime | None]":
+    """The given schedule or the service's, if it holds for this plant. The service's has a present, too."""
     from kilnsolver.plan.schedule_checker import broken_schedule
+    from tasks.client import Client
+    from tasks.daily import Books
+    from workers.temporary import has_service
 
-    plant, options = request.plant, request.options
-    load_kernels(options.kernels)
-    started, given = perf_counter(), options.previous
+    options = request.options
+    schedule, now, day = options.previous, None, options.date
+    if schedule is None and not local and has_service(settings):
+        with Client(settings) as client:
+            current = Books(client).current()
+        if current and current[2].plans[-1].start > local_time(settings):
+            schedule, now = current[2], local_time(settings)
+            day = options.date if flags.date else schedule.date
     if (
-        given
-        and (given.date, given.days) == (options.date, options.days)
-        and not broken_schedule(plant, given)
+        schedule is None
+        or schedule.date != day
+        or flags.days not in (None, schedule.days)
+        or broken_schedule(request.plant, schedule)
     ):
-        return given, request.seconds + perf_counter() - started
-    shorter = options.model_copy(update={"time_limit": limit and SCHEDULING_SHARE * limit})
-    spent = request.seconds + perf_counter() - started
-    made, _ = find_schedule(replace(request, options=shorter, seconds=spent), settings, local)
-    return made, made.search.seconds if made.search else spent
+        return None, None
+    return schedule, now
 
 
 def _say_promise(answer: "Promise") -> None:

@@ -7,6 +7,7 @@ import pytest
 from kilnsolver.files import write_plant
 from tests.examples import EXAMPLES
 from tests.kilnsolver.whatif.basins import basins
+from tests.kilnui.web import nights
 
 QUICK = ["--date", "2027-03-01", "--generations", 2, "--islands", 1]
 
@@ -67,3 +68,13 @@ def test_an_unknown_item_is_refused_before_any_search(command, plant):
 def test_workers_give_the_same_answer_as_threads(command, plant, service):
     question = ["promise", plant, "BASIN", 1, "--json", *QUICK]
     assert json.loads(service.run(*question).stdout) == json.loads(command(*question, "--local")[1])
+
+
+def test_a_service_is_asked_from_its_current_schedule_and_its_present_hour(site):
+    night = nights.start(site, "files")
+    site.set_clock(nights.march(1, 12))
+    done = site.run("promise", "plant.xlsx", "LID", 1, "--json")
+    assert done.returncode == 0, done.stderr
+    answer = json.loads(done.stdout)
+    assert answer["until"] == "2027-03-06" and answer["completes"] >= "2027-03-02"
+    assert [job.id for job in site.client.jobs()] == [night]
