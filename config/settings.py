@@ -134,6 +134,11 @@ class Settings(BaseSettings):
         return self.timezone or get_localzone()
 
     @property
+    def remembered_mapping(self) -> Path:
+        """Where the web page keeps corrections that it cannot save beside the plant."""
+        return self.data_dir / "mapping.toml"
+
+    @property
     def on_loopback(self) -> bool:
         try:
             return ip_address(self.host).is_loopback

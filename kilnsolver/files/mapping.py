@@ -9,12 +9,11 @@ from pydantic import BaseModel, ConfigDict, Field, ValidationError, field_valida
 
 from kilnsolver.errors import InputError
 from kilnsolver.files.containers.encodings import decode
+from kilnsolver.files.containers.sources import MAPPING_FILE
 from kilnsolver.files.containers.text import read_bytes
 from kilnsolver.files.notation.vocabulary import KINDS, UNITS, key_of
 from kilnsolver.plant.model import FORMAT, format_problem
 from kilnsolver.plant.spelling import Speller, quoted
-
-MAPPING_FILE = "mapping.toml"
 
 DateOrder = Literal["day-first", "month-first"]
 DecimalMark = Literal[".", ","]
@@ -48,6 +47,8 @@ class TableSettings(Dialect):
     sheet: str | None = None
     header: tuple[str, ...] = ()
     """With it, the section is for any source that has these headings, and may find none."""
+    ignore: bool = False
+    """With a header and a name: that source is not to be used."""
     columns: dict[str, str] = {}
     """The header of each column. An empty one says that the table has no such column."""
     ignore_columns: tuple[str, ...] = ()

@@ -20,7 +20,7 @@ from kilnsolver.files.mapping import DateOrder, DecimalMark, Settings, TableSett
 from kilnsolver.files.meaning.bills import check_bills
 from kilnsolver.files.meaning.steps import interpret
 from kilnsolver.files.notation.vocabulary import KINDS
-from kilnsolver.files.tables.choice import choose_sources
+from kilnsolver.files.tables.choice import choose_sources, point_out_unused
 from kilnsolver.files.tables.columns import table_of
 from kilnsolver.files.tables.legacy import legacy_tables
 from kilnsolver.files.tables.rows import keep_data_rows
@@ -57,8 +57,6 @@ class Examination:
     warnings: list[str]
     sources: list[SourceAccount]
     """Those that were not used come last."""
-    set_aside: tuple[str, ...] = ()
-    """The files and sheets that the mapping file says to ignore."""
 
 
 def load_plant(
@@ -96,7 +94,7 @@ def examine_plant(path: str | Path, remembered: Path | None = None) -> Examinati
     except InputError as error:
         errors, warnings = error.messages, list(dict.fromkeys(reader.log.warnings))
     sources = [*reader.accounts(), *reader.glimpses()]
-    return Examination(reading, errors, warnings, sources, reader.settings.ignore_files)
+    return Examination(reading, errors, warnings, sources)
 
 
 class _Reader:
@@ -111,7 +109,7 @@ class _Reader:
         self.log = Log()
         self._path = path
         self._sources: list[Source] = []
-        self._chosen: dict[Source, str] = {}
+        self._chosen: dict[Source, tuple[str, TableSettings]] = {}
         self._tables = Tables()
         self._unreadable: set[str] = set()
         """The tables that should be there, but are not, or not whole."""
@@ -119,7 +117,7 @@ class _Reader:
     def read(self) -> Reading:
         log = self.log
         with _collector_paused():
-            self._sources = list_sources(self._path, self.settings, log)
+            self._sources = list_sources(self._path, self.settings.ignore_files, self.settings.encoding, log)
             self._find_tables()
             interpret(self._tables, self.settings.ignore_items)
             match_codes(self._tables)
@@ -142,7 +140,8 @@ class _Reader:
         used = {id(table.sheet) for table in self._tables}
         rest = [source for source in self._sources if used.isdisjoint(map(id, source.loaded))]
         rest.sort(key=lambda source: source not in self._chosen)
-        return [glimpse_of(source, self._chosen.get(source), self.settings.encoding) for source in rest]
+        plain = None, TableSettings(encoding=self.settings.encoding)
+        return [glimpse_of(source, *self._chosen.get(source, plain)) for source in rest]
 
     def _find_tables(self) -> None:
         sources, settings = self._sources, self.settings
@@ -153,8 +152,10 @@ class _Reader:
         self._unreadable = {*lacking(chosen), *(name for name, parts in chosen.items() if not parts)}
         for name, parts in chosen.items():
             for source, own in parts:
-                self._chosen[source] = name
+                self._chosen[source] = name, own
                 self._add(name, source, own, is_needed=name in lacking(chosen.keys() - {name}))
+        unused = [source for source in sources if source not in self._chosen]
+        point_out_unused(unused, item_codes(self._tables).__contains__, settings, self.log)
 
     def _add(self, name: str, source: Source, settings: TableSettings, is_needed: bool) -> None:
         log = self.log.deferring() if only_for_schedules(name) else self.log

@@ -69,7 +69,7 @@ def _read(path: Path, name: str, items: Iterable[str]) -> Table:
     """The table with its values. Errors in them stay in its log, so that they all come at once."""
     kind, log, codes = KINDS[name], Log(), Codes(items)
     settings = read_settings(path.parent)
-    sheets = Recogniser(settings).best_sheets(list(sources_in(path, settings)), kind)
+    sheets = Recogniser(settings).best_sheets(list(sources_in(path, settings.encoding)), kind)
     if len(sheets) != 1:
         found = f"could be in any of {some(sheets)}; call its sheet {name}" if sheets else "is missing"
         raise InputError(f"{path.name}: the table {name} {found}")

@@ -48,7 +48,7 @@ def firing_warnings(plant: Plant) -> list[str]:
     unused = [name for name, is_given in given.items() if is_given]
     if plant.schedule_errors:
         first = plant.schedule_errors[0]
-        return [f"only `schedule` uses {', '.join(given)}, so this does not stop a plan: {first}"]
+        return [f"only `schedule` uses {', '.join(given)}; this stops it, but not a plan: {first}"]
     return [f"only `schedule` uses {', '.join(unused)}"] if unused else []
 
 

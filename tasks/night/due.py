@@ -41,7 +41,12 @@ class Calendar(NamedTuple):
         return max(night + DAY if self.at >= time(12) else night, now.astimezone(self.zone).date())
 
 
-def read_when_quiet(path: Path, quiet: float = QUIET_SECONDS, patience: float = PATIENCE_SECONDS) -> Reading:
+def read_when_quiet(
+    path: Path,
+    remembered: Path | None = None,
+    quiet: float = QUIET_SECONDS,
+    patience: float = PATIENCE_SECONDS,
+) -> Reading:
     """Read the plant once its files have stopped changing, since half an export may look valid."""
     from kilnsolver.files import read_plant
 
@@ -54,7 +59,7 @@ def read_when_quiet(path: Path, quiet: float = QUIET_SECONDS, patience: float = 
         newest = max((changed for _, changed in before.values()), default=0.0)
         sleep(min(quiet, max(0.0, newest + quiet - datetime.now().timestamp())))
         try:
-            reading = read_plant(path)
+            reading = read_plant(path, remembered)
         except InputError:
             if fingerprint(path) == before:
                 raise

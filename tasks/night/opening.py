@@ -72,12 +72,13 @@ def _todays_files(client: Client) -> Plant | None:
     path = client.settings.plant
     if path is None or not client.approvals.are_here():
         return None
-    return _read(path, frozenset(fingerprint(path).items()))
+    remembered = client.settings.remembered_mapping
+    return _read(path, remembered, frozenset((fingerprint(path) | fingerprint(remembered)).items()))
 
 
 @lru_cache(maxsize=1)
-def _read(path: Path, _fingerprint: object) -> Plant | None:
+def _read(path: Path, remembered: Path, _fingerprint: object) -> Plant | None:
     try:
-        return read_when_quiet(path, patience=PATIENCE_SECONDS).plant
+        return read_when_quiet(path, remembered, patience=PATIENCE_SECONDS).plant
     except KilnError:
         return None

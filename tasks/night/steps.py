@@ -109,7 +109,7 @@ def read(run: Run) -> Outcome:
     if settings.plant is None:
         raise KilnError("the scheduler has no plant: start it with `kilnsolver up PLANT`")
     wishes = {} if job.night else run.app.store.document(job.id, "wishes", Wishes).options
-    reading = read_when_quiet(settings.plant)
+    reading = read_when_quiet(settings.plant, settings.remembered_mapping)
     client.approvals.collect()
     local, previous = plant_time(settings), _last_schedule(client)
     with client.approvals.history.writing() as tables:

@@ -14,10 +14,10 @@ from kilnsolver.files.containers.sheet import Sheet
 from kilnsolver.files.containers.text import read_bytes, read_text
 from kilnsolver.files.limits import MAX_SHEETS
 from kilnsolver.files.log import Log
-from kilnsolver.files.mapping import MAPPING_FILE, Settings
 from kilnsolver.files.notation.vocabulary import PLANT_KINDS, TableKind, key_of
 from kilnsolver.plant.spelling import some
 
+MAPPING_FILE = "mapping.toml"
 TEXT_SUFFIXES = (".csv", ".tsv", ".txt", ".tab", ".dat", "")
 WORKBOOK_SUFFIXES = (".xlsx", ".xlsm", ".xls", ".ods")
 
@@ -66,15 +66,15 @@ class Source:
         return self.file if self.sheet is None else f"{self.file}, sheet {self.sheet}"
 
 
-def list_sources(path: Path, settings: Settings, log: Log) -> list[Source]:
+def list_sources(path: Path, ignore: Collection[str], encoding: str | None, log: Log) -> list[Source]:
     if not path.is_dir():
         if path.suffix.lower() not in (*WORKBOOK_SUFFIXES, *PAGE_SUFFIXES, ".json"):
             raise InputError(
                 f"{path.name}: a plant is a folder of tables, a workbook (.xlsx, .xls, .ods) or a .json file;"
                 " if this is one of its tables, give its folder"
             )
-        return _kept(list(sources_in(path, settings)), settings)
-    files = _files(path, settings)
+        return _kept(list(sources_in(path, encoding)), ignore)
+    files = _files(path, ignore)
     sources: list[Source] = []
     for file in files:
         # Plans may be written into the plant's folder, and their workbooks have sheets such as "Firings".
@@ -84,7 +84,7 @@ def list_sources(path: Path, settings: Settings, log: Log) -> list[Source]:
             log.ignored.append(file.name)
         elif file.suffix.lower() in TABLE_SUFFIXES:
             try:
-                sources += sources_in(file, settings)
+                sources += sources_in(file, encoding)
             except InputError as error:
                 # It is the plant's problem only if it turns out to be one of the plant's files.
                 sources.append(Source(file.name, None, partial(_fail, error)))
@@ -93,9 +93,9 @@ def list_sources(path: Path, settings: Settings, log: Log) -> list[Source]:
     jsons = [file for file in files if file.suffix.lower() == ".json"]
     if jsons and not any(kind and kind.required for kind in map(table_named, (s.title for s in sources))):
         log.ignored += map(str, sources)
-        return _only_plant(jsons, settings)
+        return _kept(_only_plant(jsons, encoding), ignore)
     log.ignored += [file.name for file in jsons]
-    return _kept(sources, settings)
+    return _kept(sources, ignore)
 
 
 def names_every_table(sources: list[Source]) -> bool:
@@ -109,8 +109,8 @@ def lacking(tables: Collection[str]) -> list[str]:
     return [name for name, kind in PLANT_KINDS.items() if kind.required and name not in given]
 
 
-def _files(folder: Path, settings: Settings) -> list[Path]:
-    ignored = {name.casefold() for name in (MAPPING_FILE, "Thumbs.db", "desktop.ini", *settings.ignore_files)}
+def _files(folder: Path, ignore: Collection[str]) -> list[Path]:
+    ignored = {name.casefold() for name in (MAPPING_FILE, "Thumbs.db", "desktop.ini", *ignore)}
     try:
         files = [file for file in sorted(folder.iterdir()) if file.is_file()]
     except OSError as error:
@@ -119,17 +119,17 @@ def _files(folder: Path, settings: Settings) -> list[Path]:
     return [f for f in files if not f.name.startswith(("~", ".")) and f.name.casefold() not in ignored]
 
 
-def _kept(sources: list[Source], settings: Settings) -> list[Source]:
+def _kept(sources: list[Source], ignore: Collection[str]) -> list[Source]:
     if len(sources) > MAX_SHEETS:
         raise InputError(f"the plant has {len(sources):,} files and sheets; the limit is {MAX_SHEETS}")
-    ignored = {name.casefold() for name in settings.ignore_files}
+    ignored = {name.casefold() for name in ignore}
     return [s for s in sources if ignored.isdisjoint([(s.sheet or "").casefold(), str(s).casefold()])]
 
 
-def sources_in(file: Path, settings: Settings) -> Iterator[Source]:
+def sources_in(file: Path, encoding: str | None) -> Iterator[Source]:
     name = file.name
     if file.suffix.lower() == ".json":
-        for key, records in read_json(read_bytes(file), name, settings.encoding).items():
+        for key, records in read_json(read_bytes(file), name, encoding).items():
             yield Source(name, key, partial(_json_table, records, f"{name}, {key}"), visible=False)
     elif (form := _form(file)) == "workbook":
         from kilnsolver.files.containers.workbook import Workbook
@@ -185,12 +185,12 @@ def _fail(error: InputError, _: str | None) -> Sheet:
     raise error
 
 
-def _only_plant(files: list[Path], settings: Settings) -> list[Source]:
+def _only_plant(files: list[Path], encoding: str | None) -> list[Source]:
     plants = []
     problems: list[str] = []
     for file in files:
         try:
-            sources = list(sources_in(file, settings))
+            sources = list(sources_in(file, encoding))
         except InputError as error:
             problems += error.messages
         else:
@@ -200,7 +200,7 @@ def _only_plant(files: list[Path], settings: Settings) -> list[Source]:
         raise InputError(f"the folder holds several plants: {some([p[0].file for p in plants])}; name one")
     if problems and not plants:
         raise InputError(*problems)
-    return _kept(plants[0], settings) if plants else []
+    return plants[0] if plants else []
 
 
 def table_named(title: str, kinds: Mapping[str, TableKind] = PLANT_KINDS) -> TableKind | None:

@@ -11,14 +11,12 @@ from kilnsolver.files.mapping import advice
 from kilnsolver.files.notation import dates, numbers
 from kilnsolver.files.notation.periods import day_in, end_of
 from kilnsolver.files.notation.vocabulary import DOUBTFUL, MONTHS, WORDS, key_of, mentions
-from kilnsolver.files.tables.headers import periods
+from kilnsolver.files.tables.headers import deliveries, periods
 from kilnsolver.files.tables.headings import CLEAN, Column, meanings
 from kilnsolver.files.tables.table import Table
 from kilnsolver.plant.spelling import counted, quoted
 
 LEAD_DAYS = 30
-
-_NUMBERED = re.compile(r"(.+?)[ _#.]*(\d\d?)")
 
 
 def gather(table: Table, conventions: Conventions) -> None:
@@ -26,8 +24,9 @@ def gather(table: Table, conventions: Conventions) -> None:
     table.merge("due", "other_due", overrides=False)
     if spread := periods(table.columns, table.kind, table.header):
         _unpivot(table, spread)
+    elif pairs := deliveries(table.columns, table.kind, table.header):
+        _stack(table, pairs)
     else:
-        _check_further_deliveries(table)
         _choose_column(table, conventions)
     if "due" in table.cells:
         _read_periods(table)
@@ -60,18 +59,9 @@ def _unpivot(table: Table, spread: list[Column]) -> None:
     if "order" not in table.columns and other in table.columns:
         table.columns["order"], table.cells["order"] = table.columns[other], list(table.cells[other])
         table.warn("order", f"there are no order numbers, so each {other} stands for its order")
-    table.cells["line"] = list(map(str, table.rows))
-    table.forget("scheduled")
-    table.columns["line"] = table.columns["scheduled"] = table.columns["due"] = spread[0]
-    amounts = [table.cells_in(column) for column in spread]
-    picks = [
-        (row, n) for row in range(len(table.rows)) for n, cells in enumerate(amounts) if _is_some(cells[row])
-    ]
-    check_size(table.sheet.place, len(picks), 1)
-    table.select(lambda cells: (cells[row] for row, _ in picks))
-    table.cells["scheduled"] = [amounts[n][row] for row, n in picks]
+    picks = _spread_out(table, spread)
     table.cells["due"] = [spread[n].heading for _, n in picks]
-    table.origins["scheduled"] = table.origins["due"] = [spread[n] for _, n in picks]
+    table.columns["due"], table.origins["due"] = spread[0], table.origins["scheduled"]
     table.spread = spread
     table.notes.append(f"due: from the headings of {counted(len(spread), 'column')}")
 
@@ -80,18 +70,30 @@ def _is_some(cell: Any) -> bool:
     return bool(text_of(cell).strip("0.,-\N{EN DASH}"))
 
 
-def _check_further_deliveries(table: Table) -> None:
-    """A row may go on with "Qty 2" and "Date 2", and so on."""
-    pairs: dict[str, dict[str, Column]] = {}
-    for column in table.spare():
-        if parts := _NUMBERED.fullmatch(column.heading):
-            for name in meanings("orders", parts[1]).keys() & {"quantity", "due"}:
-                pairs.setdefault(parts[2], {})[name] = column
-    further = [pair for pair in pairs.values() if len(pair) == 2]
-    if further:
-        lines = "give each delivery a row of its own, or put the dates in the headers over their quantities"
-        place = f"{table.sheet.place}, column {table.label(further[0]['quantity'])}"
-        table.log.error(f"{place}: a row holds several deliveries; {lines}")
+def _stack(table: Table, pairs: list[tuple[Column, Column]]) -> None:
+    """A row that goes on with "Qty 2" and "Date 2" becomes a row for each pair."""
+    dues = [table.cells_in(due) for _, due in pairs]
+    picks = _spread_out(table, [quantity for quantity, _ in pairs])
+    table.cells["due"] = [dues[n][row] for row, n in picks]
+    table.columns["due"], table.origins["due"] = pairs[0][1], [pairs[n][1] for _, n in picks]
+    if table.columns.get("quantity") == pairs[0][0]:
+        table.forget("quantity")
+    table.spread = [column for pair in pairs for column in pair]
+
+
+def _spread_out(table: Table, columns: list[Column]) -> list[tuple[int, int]]:
+    """A row for each quantity in these columns. Returns the row and the column that each came from."""
+    amounts = [table.cells_in(column) for column in columns]
+    picks = [
+        (row, n) for row in range(len(table.rows)) for n, cells in enumerate(amounts) if _is_some(cells[row])
+    ]
+    check_size(table.sheet.place, len(picks), 1)
+    table.cells["line"] = list(map(str, table.rows))
+    table.columns["line"] = table.columns["scheduled"] = columns[0]._replace(rank=CLEAN)
+    table.select(lambda cells: (cells[row] for row, _ in picks))
+    table.cells["scheduled"] = [amounts[n][row] for row, n in picks]
+    table.origins["scheduled"] = [columns[n] for _, n in picks]
+    return picks
 
 
 def _choose_column(table: Table, conventions: Conventions) -> None:

@@ -1,17 +1,24 @@
 """Which file or sheet holds which table."""
 
+import re
 from collections.abc import Callable
+from contextlib import suppress
+from itertools import chain, islice, zip_longest
 from pathlib import Path
+from typing import Any
 
 from kilnsolver.errors import InputError
+from kilnsolver.files.containers.sheet import text_of
 from kilnsolver.files.containers.sources import PAGE_SUFFIXES, Source, lacking, table_named
 from kilnsolver.files.log import Log
 from kilnsolver.files.mapping import MAPPING_FILE, Settings, TableSettings, advice
-from kilnsolver.files.notation.vocabulary import DOUBTFUL, KINDS, PLANT_KINDS, TableKind, key_of
+from kilnsolver.files.notation.vocabulary import DOUBTFUL, KINDS, PLANT_KINDS, TableKind, key_of, mentions
 from kilnsolver.files.tables.joining import join
 from kilnsolver.files.tables.recognition import Recogniser, is_stale, resembles, setting_for
 from kilnsolver.plant.spelling import Speller, quoted, some
 
+_GLANCE = 50
+"""Rows and columns."""
 COUNTS = ("stock", "pending")
 _YOUNG = ("decks", "calendar", "closed", "arrivals", "booked")
 """Tables whose names a plant may well use for something else, as in a sheet of closed orders."""
@@ -24,11 +31,35 @@ def choose_sources(sources: list[Source], settings: Settings, log: Log) -> Chose
     return _Choice(sources, settings, log).make()
 
 
+def point_out_unused(
+    sources: list[Source], is_item: Callable[[Any], bool], settings: Settings, log: Log
+) -> None:
+    """Whatever its name and its headers, a sheet that lists the plant's items may be plant data."""
+    for source in sources:
+        if not source.visible or any(str(source) in warning for warning in log.warnings):
+            continue
+        with suppress(InputError):
+            rows = source.load(settings.encoding).rows[:_GLANCE]
+            columns = ([cell for cell in column if cell != ""] for column in zip_longest(*rows, fillvalue=""))
+            # A column of small numbers is more likely quantities, even where the items are numbered.
+            codes = (
+                [cell for cell in cells if not re.fullmatch(r"\d{1,3}", text_of(cell))] for cells in columns
+            )
+            if any(2 * sum(map(is_item, cells)) >= max(1, len(cells)) for cells in islice(codes, _GLANCE)):
+                table = advice("the table's name", setting_for(source))
+                log.warnings.append(
+                    f"{source}: ignored, although it lists the plant's items; if it is a table, {table},"
+                    " with its columns. If not, name it under ignore_files there"
+                )
+
+
 class _Choice:
     def __init__(self, sources: list[Source], settings: Settings, log: Log) -> None:
-        self._all, self._spare = sources, list(sources)
         self._settings, self._log = settings, log
         self._sees = Recogniser(settings)
+        self._all = [source for source in sources if not self._sees.is_set_aside(source)]
+        self._spare = list(self._all)
+        log.warnings += [f"{s}: ignored, as was chosen" for s in sources if s not in self._all]
         self._found: dict[str, list[Source]] = {}
 
     def make(self) -> Chosen:
@@ -129,6 +160,7 @@ class _Choice:
     def _guess(self, kind: TableKind, sources: list[Source], by_title: bool) -> list[Source] | None:
         found = [s for s in sources if s.visible and not is_stale(s) and self._fits(s, kind, by_title)]
         found = [source for source in found if kind.name != "orders" or not self._sees.is_purchasing(source)]
+        found = [source for source in found if kind.name != "assemblies" or not self._lists_pieces(source)]
         if kind.name in _YOUNG:
             found = [source for source in found if self._is_young_table(source, kind)]
         if len(found) == 1:
@@ -167,8 +199,19 @@ class _Choice:
             own = columns.get(titled.name) if titled else None
             for name, column in columns.items():
                 is_named = column.rank < DOUBTFUL and not (own and own.position == column.position)
-                if name in names and (is_named or KINDS[name] is titled):
+                is_placed = name == "pending" and self._has_unfired_place(source)
+                if name in names and (is_named or is_placed or KINDS[name] is titled):
                     self._take(KINDS[name], [*self._found.get(name, []), source])
+
+    def _has_unfired_place(self, source: Source) -> bool:
+        """As a list of all the stock has, if unfired pieces are stock in a place of their own."""
+        places = self._sees.rows(source, KINDS["pending"], ["location"])
+        return any(mentions(place, "unfired_places") for (place,) in places)
+
+    def _lists_pieces(self, source: Source) -> bool:
+        """Then it is not the assemblies, whatever its name: a list of stock has both."""
+        pieces = (self._sees.rows(each, KINDS["pieces"], ["piece"]) for each in self._found.get("pieces", []))
+        return not self._sees.rows(source, KINDS["assemblies"], ["item"]).isdisjoint(chain(*pieces))
 
     def _report_leftovers(self) -> None:
         log, spare, absent = self._log, self._spare, lacking(self._found)

@@ -179,6 +179,8 @@ def _misspelt(table: Table, field: Field, spare: list[Column]) -> Column | None:
 
 def _is_slip(key: str, name: str) -> bool:
     """One letter more, less or other, or two that changed places."""
+    if key[:1] != name[:1] and key[1:] == name[1:]:
+        return False  # "Height" and "Weight", "Pending" and "Sending"
     start = next(
         (i for i, (a, b) in enumerate(zip(key, name, strict=False)) if a != b), min(len(key), len(name))
     )

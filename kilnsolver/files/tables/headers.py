@@ -1,5 +1,6 @@
 """Finding a table's header, and which of its columns is which."""
 
+import re
 from collections import Counter
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
@@ -12,6 +13,7 @@ from kilnsolver.files.notation.periods import names_a_time
 from kilnsolver.files.notation.vocabulary import Field, TableKind, key_of
 from kilnsolver.files.tables.headings import CLEAN, MAPPED, Column, as_mapped, meanings
 
+_NUMBERED = re.compile(r"(\D{1,60}?)[ _#.]*(\d\d?)")
 _STAND_INS = {
     "parent": ("level", "variant"),
     "quantity": ("open_quantity", "balance", "backordered", "scheduled"),
@@ -70,12 +72,13 @@ def likely_header(sheet: Sheet) -> Header:
 
 
 def columns_in(sheet: Sheet, kind: TableKind, settings: TableSettings) -> dict[str, Column] | None:
-    """The sheet's columns by their names alone, if it has all that the table needs. A due date may lack."""
+    """The sheet's columns by their names alone, if it has all that the table needs. Some may come later."""
     header = find_header(sheet, kind, settings)
     if header is None:
         return None
     columns = assign(claims(header.headings, kind, settings), kind)
-    lacking = {field.name for field in missing(columns, kind, header)} - {"due"}
+    lacking = {field.name for field in missing(columns, kind, header)}
+    lacking -= {"orders": {"due"}, "pieces": {"pending"}}.get(kind.name, set())
     if kind.name == "orders" and len(lacking) == 1 and _starts_with_a_heading(sheet, header):
         lacking -= {"order", "item"}
     extra = [name for name, field in kind.fields.items() if field.telling and not field.required]
@@ -84,7 +87,8 @@ def columns_in(sheet: Sheet, kind: TableKind, settings: TableSettings) -> dict[s
 
 
 def missing(columns: dict[str, Column], kind: TableKind, header: Header) -> list[Field]:
-    spread = ("order", "quantity", "due") if periods(columns, kind, header) else ()
+    spread: tuple[str, ...] = ("order", "quantity", "due") if periods(columns, kind, header) else ()
+    spread += ("quantity", "due") if deliveries(columns, kind, header) else ()
     return [
         field
         for name, field in kind.fields.items()
@@ -100,6 +104,20 @@ def periods(columns: dict[str, Column], kind: TableKind, header: Header) -> list
     if kind.name != "orders" or (due and due.rank < 10):
         return []
     return [Column(position, text) for position, text in enumerate(header.headings) if names_a_time(text)]
+
+
+def deliveries(columns: dict[str, Column], kind: TableKind, header: Header) -> list[tuple[Column, Column]]:
+    """In orders, the pairs of columns such as "Qty 2" and "Date 2", after the plain pair if any."""
+    if kind.name != "orders":
+        return []
+    found: dict[int, dict[str, Column]] = {}
+    for position, text in enumerate(header.headings):
+        if parts := _NUMBERED.fullmatch(text):
+            for name in meanings("orders", parts[1]).keys() & {"quantity", "due"}:
+                found.setdefault(int(parts[2]), {})[name] = Column(position, text)
+    if any(len(pair) == 2 for pair in found.values()):
+        found.setdefault(1, {name: columns[name] for name in ("quantity", "due") if name in columns})
+    return [(pair["quantity"], pair["due"]) for _, pair in sorted(found.items()) if len(pair) == 2]
 
 
 def claims(

@@ -3,36 +3,31 @@
 import re
 from pathlib import Path
 
-from kilnsolver.files.containers.sheet import text_of
 from kilnsolver.files.containers.sources import Source
 from kilnsolver.files.log import Log
 from kilnsolver.files.mapping import MAPPING_FILE, advice
 from kilnsolver.files.notation.vocabulary import DOUBTFUL, TableKind, key_of
-from kilnsolver.files.tables.headers import find_header
 from kilnsolver.files.tables.recognition import Recogniser, is_stale, resembles, setting_for
-from kilnsolver.files.tables.rows import says_total
 from kilnsolver.plant.spelling import counted, some
 
 _VERSION = re.compile(r"\d{1,4}[-_. ]\d\d?[-_. ]\d{1,4}|\d{6,}|\(\d+\)|(?<![a-z])v\d", re.IGNORECASE)
 _PAST_YEAR = re.compile(r"\D*?[-_ ]?20\d\d")
-
-Rows = set[tuple[str, ...]]
 
 
 def join(
     kind: TableKind, equals: list[Source], others: list[Source], is_pinned: bool, sees: Recogniser, log: Log
 ) -> list[Source]:
     """`equals` have the same claim to be the table, and `others` a lesser one. Empty after an error."""
-    taken, seen = equals[:1], _rows(equals[0], kind, sees)
+    taken, seen = equals[:1], sees.rows(equals[0], kind, kind.identity)
     for source in equals[1:]:
-        rows = _rows(source, kind, sees)
+        rows = sees.rows(source, kind, kind.identity)
         if not kind.identity or not (rows and seen) or rows & seen or _are_versions(source, equals[0]):
             log.error(_rivalry(kind, equals))
             return []
         taken.append(source)
         seen |= rows
     for source in others:
-        rows = _rows(source, kind, sees)
+        rows = sees.rows(source, kind, kind.identity)
         shared = len(rows & seen)
         if kind.identity and not rows:
             continue
@@ -86,23 +81,6 @@ def _are_versions(source: Source, other: Source) -> bool:
     one_year = sum(bool(_PAST_YEAR.fullmatch(stem)) for stem in stems) == 1
     marks = {tuple(_VERSION.findall(stem)) for stem in stems}
     return len(bare) == 1 and (len(marks) > 1 or one_year)
-
-
-def _rows(source: Source, kind: TableKind, sees: Recogniser) -> Rows:
-    """What identifies each row, as far as its cells tell before they are read."""
-    sheet, columns = sees.sheet(source, kind), sees.columns(source, kind)
-    header = sheet and find_header(sheet, kind, sees.settings_of(source, kind))
-    if not (sheet and columns and header):
-        return set()
-    positions = [columns[name].position for name in kind.identity if name in columns]
-    rows: Rows = set()
-    first = ""
-    for row in sheet.rows[header.body :] if positions else ():
-        cells = [text_of(row[p]).strip().casefold() if p < len(row) else "" for p in positions]
-        first = cells[0] or first
-        if cells[-1] and not any(map(says_total, filter(None, cells))):
-            rows.add((first, *cells[1:]))
-    return rows - {tuple(header.headings[p].casefold() for p in positions)}
 
 
 def _rivalry(kind: TableKind, sources: list[Source]) -> str:

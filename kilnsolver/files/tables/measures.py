@@ -40,10 +40,14 @@ def _split_sizes(table: Table) -> None:
     if not order and any(sizes and not is_lettered for sizes, is_lettered in split.values()):
         setting = advice(table.kind.name, 'the order, such as sides = "H x W x D",')
         table.warn("size", f"read as width x depth x height; if that is wrong, {setting}")
+    odd = {cell for cell, (sizes, _) in split.items() if not sizes and cell != ""}
+    table.reject(
+        "size", cells, {cell: f"{quoted(cell)} is not three sizes, such as 380 x 680 x 400" for cell in odd}
+    )
     for side in _SIDES:
         table.columns[side] = column
-        # A cell that is not three sizes stays whole, and is then refused as no number.
-        table.cells[side] = [split[cell][0].get(side, cell and f"{text_of(cell)} x ?") for cell in cells]
+        # What was refused just now must not be refused three times more.
+        table.cells[side] = [split[cell][0].get(side, "1" if cell in odd else "") for cell in cells]
 
 
 def _sizes(text: str, order: list[str]) -> tuple[dict[str, str], bool]:

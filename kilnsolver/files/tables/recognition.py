@@ -1,20 +1,22 @@
 """What a file or a sheet looks like: by its name, by its header, and by the mapping file."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from difflib import get_close_matches
+from itertools import chain
 from pathlib import Path
 
 from kilnsolver.errors import InputError
-from kilnsolver.files.containers.sheet import Sheet
+from kilnsolver.files.containers.sheet import Sheet, text_of
 from kilnsolver.files.containers.sources import Source, table_named
 from kilnsolver.files.limits import HEADER_ROWS
 from kilnsolver.files.mapping import Settings, TableSettings
 from kilnsolver.files.notation.periods import names_a_time
 from kilnsolver.files.notation.vocabulary import KINDS, TableKind, key_of, mentions, words_of
-from kilnsolver.files.tables.headers import columns_in, texts
+from kilnsolver.files.tables.headers import columns_in, find_header, texts
 from kilnsolver.files.tables.headings import Column
+from kilnsolver.files.tables.rows import says_total
 from kilnsolver.plant.spelling import quoted
 
 _SAME_HEADER = 0.75
@@ -42,6 +44,23 @@ class Recogniser:
             self._columns[source, kind.name] = found
         return self._columns[source, kind.name]
 
+    def rows(self, source: Source, kind: TableKind, names: Sequence[str]) -> set[tuple[str, ...]]:
+        """These cells of each row, as far as they tell rows apart before they are read."""
+        sheet, columns = self.sheet(source, kind), self.columns(source, kind) or {}
+        header = find_header(sheet, kind, self.settings_of(source, kind)) if sheet else None
+        positions = [columns[name].position for name in names if name in columns]
+        if not (sheet and header and positions):
+            return set()
+        rows, first = set(), ""
+        for row in sheet.rows[header.body :]:
+            cells = [text_of(row[p]).strip().casefold() if p < len(row) else "" for p in positions]
+            first = cells[0] or first
+            if cells[-1]:
+                rows.add((first, *cells[1:]))
+        totals = {cell for cell in set(chain(*rows)) if cell and says_total(cell)}
+        rows.discard(tuple(header.headings[p].casefold() for p in positions))
+        return set(filter(totals.isdisjoint, rows))
+
     def settings_of(self, source: Source, kind: TableKind) -> TableSettings:
         own = self._plain(source, kind)
         for section in self.sections(source, kind):
@@ -61,6 +80,9 @@ class Recogniser:
     def is_added(self, source: Source, kind: TableKind) -> bool:
         """A section that gives both its name and its header leaves no doubt."""
         return any(section.file for section in self.sections(source, kind))
+
+    def is_set_aside(self, source: Source) -> bool:
+        return any(section.ignore for kind in KINDS.values() for section in self.sections(source, kind))
 
     def is_purchasing(self, source: Source) -> bool:
         columns = self.columns(source, KINDS["orders"]) or {}

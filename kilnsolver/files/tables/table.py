@@ -32,6 +32,11 @@ class Status(NamedTuple):
     """Why they were left out. Empty if they were kept."""
     is_known: bool
 
+    @property
+    def fate(self) -> str:
+        """As the mapping file would put it. Nothing if that is still to be decided."""
+        return "leave_out" if self.reason else "keep" if self.is_known else ""
+
 
 @dataclass(eq=False)
 class Table:

@@ -82,7 +82,7 @@ def _show_account(reading: "Reading") -> None:
         if source.unused:
             say(f"  - ignored: {', '.join(map(source.label, source.unused))}")
         for status in source.statuses:
-            fate = "left out" if status.reason else "kept" if status.is_known else "unknown, so kept"
+            fate = {"leave_out": "left out", "keep": "kept", "": "unknown, so kept"}[status.fate]
             say(f'  - {status.heading} "{status.value}": {counted(status.rows, "row")}, {fate}')
         for reason, rows in source.left_out.items():
             say(f"  - left out, {reason}: {'rows' if rows[1:] else 'row'} {some(rows, _ROWS_NAMED)}")

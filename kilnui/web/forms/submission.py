@@ -45,7 +45,7 @@ class Submission(Form):
         options = self._options(client)
         names = sorted(map(safe_name, self.files))
         name = names[0] if len(names) == 1 else f"{names[0]} (+{len(names) - 1})"
-        reading = plant_in(self.files)
+        reading = plant_in(self.files, client.settings)
         return self._queue(client, reading.plant, options, name, warnings=reading.warnings)
 
     def try_example(self, client: Client, name: str) -> str:
@@ -133,7 +133,7 @@ class PlanSubmission(Submission):
         status, plan = client.status(job_id), client.plan(job_id, stem)
         self.language = self.language or status.language
         options = self._from(plan, client)
-        reading = plant_in(self.files) if self.files else None
+        reading = plant_in(self.files, client.settings) if self.files else None
         plant = reading.plant if reading else as_found(client, job_id, plan)
         # Alone, a firing would take the most urgent pieces from the schedule's other firings.
         reload = self.reload or ("needed" if status.schedule else "all")

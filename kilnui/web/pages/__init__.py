@@ -3,11 +3,12 @@
 A page is a module here, a template that extends `layout.html`, and its phrases in `locales/`.
 """
 
-from kilnui.web.pages import history, home, jobs, new, recording, reference, replan, whatif
+from kilnui.web.pages import history, home, jobs, new, reading, recording, reference, replan, whatif
 
 ROUTERS = (
     home.router,
     new.router,
+    reading.router,
     jobs.router,
     replan.router,
     recording.router,

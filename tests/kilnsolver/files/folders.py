@@ -87,3 +87,19 @@ class Folder:
     def error(self):
         (message,) = self.errors
         return message
+
+    def orders(self, text, name="orders.csv"):
+        """Replaces the orders. A semicolon between rows stands for the end of a line."""
+        (self.path / "orders.csv").unlink(missing_ok=True)
+        return self.write(name, text.replace(" ; ", "\n"))
+
+    def mapping(self, text):
+        return self.write("mapping.toml", text)
+
+    @property
+    def lines(self):
+        """Each order line as "order item quantity month-day"."""
+        return [f"{row.order} {row.item} {row.quantity} {row.due:%m-%d}" for row in self.plant.orders]
+
+    def values(self, table, column):
+        return [getattr(row, column) for row in getattr(self.plant, table)]
