@@ -36,7 +36,7 @@ SETTINGS_ASIDE = "settings.restored.toml"
 REPLACED = "replaced"
 """The folder that keeps what each restore has replaced."""
 _FOLDERS = ("plans", "jobs")
-_FILES = ("mapping.toml", "mapping.toml")
+_FILES = ("mapping.toml",)
 _MANIFEST, _KEYS, _DATA = "backup.json", "server.jsonl", "data"
 _BUSY_SECONDS = 30
 
