@@ -17,6 +17,7 @@ from kilnsolver.loading.decks import packing
 FIRST_WORK = 20.0
 LEAST_WORK, MOST_WORK = 12.0, 120.0
 """The packer's effort for one child, summed over its decks: about milliseconds."""
+SHUNNED = 3
 WORK_PER_PAIR = 0.05
 """No child gets more for each pair of pieces that can be loaded, so tiny firings are quick."""
 
@@ -49,11 +50,7 @@ class DeckMemetic(Generations):
             cars = self._cars_to_pack(loader, parent, rng)
             free = np.flatnonzero(np.isin(problem.decks["car"], cars))
             if breeding is Breeding.MUTATE:
-                # It forgets some of the parent's choice of units, and lets the decks have the cars' weight.
-                slots = np.where(np.isin(problem.slots["car"], cars), EMPTY, parent.slots)
-                load = parent._replace(
-                    slots=slots, units=parent.units * (rng.random(len(parent.units)) < rng.random())
-                )
+                load = self._mutated(loader, parent, cars, rng)
 
         work = LEAST_WORK * (MOST_WORK / LEAST_WORK) ** rng.random()
         if len(free) and breeding is Breeding.REPACK:
@@ -61,6 +58,17 @@ class DeckMemetic(Generations):
         elif len(free):
             load = loader.dive(load, free, self._effort(work / 2, free))
         return self._with_compartments(loader, load, load.units, recipe, guide, rng)
+
+    def _mutated(self, loader: DeckLoader, parent: Elite, cars: Ints, rng: np.random.Generator) -> Elite:
+        """The parent without what is in these cars' compartments, and without some of its units.
+
+        A few wants are shunned altogether, since a unit that looks good may have pieces that find no place.
+        """
+        slots = np.where(np.isin(self.problem.slots["car"], cars), EMPTY, parent.slots)
+        wants = len(parent.units)
+        loader.shunned = rng.random(wants) < min(0.5, SHUNNED / max(1, wants))
+        kept = (rng.random(wants) < rng.random()) & ~loader.shunned
+        return parent._replace(slots=slots, units=parent.units * kept)
 
     def _used_by(self, load: Elite) -> Flags:
         return self.recipes.used_by(np.concatenate([load.slots, load.positions["offer"]]))

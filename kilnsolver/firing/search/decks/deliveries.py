@@ -28,7 +28,7 @@ _STOCK = record(
     most="i8",
     cost="f8",  # of the room for one more
 )
-_WANT = record(units="i8", step="i8", rate="f8")
+_WANT = record(units="i8", most="i8", step="i8", rate="f8")
 _TOTALS = record(
     value="f8",  # of the units, and of the pieces that they need beyond the fixed ones
     cost="f8",  # of those pieces
@@ -51,6 +51,7 @@ def new_ledger(problem: Problem, fixed: Ints, most: Ints, costs: Floats, units: 
     stock["fixed"], stock["most"], stock["cost"] = fixed, most, costs
     lack = -problem.items["stock"]
     ledger = Ledger(stock, np.zeros(len(units), _WANT), lack, np.zeros_like(lack), np.zeros(1, _TOTALS))
+    ledger.wants["most"] = problem.wants["most"]
     _open(problem, ledger, units)
     return ledger
 
@@ -80,8 +81,8 @@ def add_units(problem: Problem, ledger: Ledger, room: float, room_for_singles: f
         if want == NO_WANT:
             return
         row = wants[want]
-        row.step = min(row.step, problem.wants[want].most - row.units)
-        if not row.step:
+        row.step = min(row.step, row.most - row.units)
+        if row.step <= 0:
             row.rate = -inf
             continue
         value, cost, pieces, used = totals.value, totals.cost, totals.pieces, totals.used

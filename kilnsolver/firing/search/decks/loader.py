@@ -23,6 +23,8 @@ class DeckLoader:
     def __init__(self, problem: Problem, recipe: Flags, costs: Costs, rng: np.random.Generator) -> None:
         self.problem, self._costs, self._rng = problem, costs, rng
         self.most = problem.pieces["pending"] * recipe[problem.pieces["family"]]
+        self.shunned = np.zeros(len(problem.wants), np.bool_)
+        """The wants for which no further pieces are loaded."""
 
     def dive(self, load: Elite, free: Ints, effort: float) -> Elite:
         """Pack these decks afresh; then the later half of them again, and so on.
@@ -48,6 +50,7 @@ class DeckLoader:
         room = costs.per_deck[free].sum() + costs.per_gram[cars] @ grams[cars] + costs.per_mm3 * mm3
         most = np.maximum(fixed, self.most * costs.on_decks)
         ledger = new_ledger(problem, fixed, most, costs.per_piece, load.units)
+        ledger.wants["most"][self.shunned] = 0
         runs, units = runs_for(problem, ledger, room, self._rng)
         if problem.stay_bonus:
             runs = favouring(runs, counts_of(problem, load.slots, load.positions), problem.stay_bonus)
