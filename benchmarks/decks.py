@@ -39,7 +39,7 @@ class Row:
 
 
 class Rows:
-    """Decks filled in rows along their width. A row is as deep as its first piece, which stands lengthwise."""
+    """Decks filled in rows along their width. Each is as deep as its first piece, which stands lengthwise."""
 
     full = False
 

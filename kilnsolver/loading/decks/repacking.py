@@ -42,20 +42,26 @@ class Bench(NamedTuple):
 def pack_decks(
     supply: Supply, load: Load, bench: Bench, empty: int, first: float, work: float, dice: Dice
 ) -> None:
-    """Pack the decks of the first `empty` cuts with `first` of the work, and anneal with the rest."""
+    """Pack the decks of the first `empty` cuts with `first` of the work, and anneal with the rest.
+
+    Of equal loads, the one whose spare room is the most gathered counts as best.
+    """
     totals, cuts = load.totals[0], bench.cuts
-    best, count, allowed, boldness = -1.0, empty, first, 0.0
+    best, gathered, count, allowed, boldness = -1.0, 0.0, empty, first, 0.0
     while True:
         before = totals.merit
         for turn in range(count):
             cut_back(supply, load, cuts, turn)
         _regrow(supply, load, bench, count, allowed, boldness, dice)
         per_deck = before / len(load.decks)
-        gain = totals.merit - before + GATHERING * per_deck * _gathered(load, cuts, count)
+        more = _gathered(load, cuts, count)
+        gain = totals.merit - before + GATHERING * per_deck * more
         if gain < HEAT * per_deck * max(0.0, 1 - totals.work / work) * log(1 - uniform(dice)):
             _undo(supply, load, cuts, count)
-        if totals.merit > best * (1 + TIE):
-            best = totals.merit
+        else:
+            gathered += more
+        if totals.merit > best * (1 + TIE) or (totals.merit >= best * (1 - TIE) and gathered > TIE):
+            best, gathered = max(best, totals.merit), 0.0
             _note_best(load, bench)
         if totals.work >= work or not totals.left:
             break

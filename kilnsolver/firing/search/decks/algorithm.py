@@ -48,7 +48,9 @@ class DeckMemetic(Generations):
             load = parent._replace(positions=positions)
         else:
             cars = self._cars_to_pack(loader, parent, rng)
-            free = np.flatnonzero(np.isin(problem.decks["car"], cars))
+            # The packer's annealing finds its own few decks, and has more choice among all.
+            everywhere = breeding is Breeding.REPACK and rng.random() < 0.5
+            free = np.flatnonzero(np.isin(problem.decks["car"], cars) | everywhere)
             if breeding is Breeding.MUTATE:
                 load = self._mutated(loader, parent, cars, rng)
 

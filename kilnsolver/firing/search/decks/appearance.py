@@ -34,3 +34,11 @@ def count_layouts(positions: Records) -> int:
     layouts = np.zeros(positions["deck"].max(initial=0) + 1, np.int64)
     np.add.at(layouts, positions["deck"], marks ^ marks >> 29)
     return int(np.count_nonzero(np.unique(layouts)))
+
+
+def unevenness(problem: Problem, positions: Records) -> float:
+    """The sum of the squares of the decks' fills. It rises as spare room gathers on few decks."""
+    decks, gap = problem.decks, problem.gap
+    footprints = (problem.boxes[positions["offer"], :2] + gap).prod(axis=1)
+    areas = (decks["width"] + gap) * (decks["depth"] + gap)
+    return float(np.square(np.bincount(positions["deck"], footprints, len(decks)) / areas).sum())

@@ -5,7 +5,7 @@ import numpy as np
 from kilnsolver.evolution.arrays import Flags, Floats, Ints, Records
 from kilnsolver.firing.problem.arrays import EMPTY, Problem, Slots, tier_rows
 from kilnsolver.firing.search.algorithms import Elite
-from kilnsolver.firing.search.decks.appearance import count_layouts, staying
+from kilnsolver.firing.search.decks.appearance import count_layouts, staying, unevenness
 from kilnsolver.firing.search.decks.costs import Costs
 from kilnsolver.firing.search.decks.deliveries import RUN, add_units, new_ledger, take_off_units, trade_units
 from kilnsolver.firing.search.decks.offers import favouring, runs_for, runs_holding
@@ -13,8 +13,8 @@ from kilnsolver.loading.decks.arrays import OFFER
 from kilnsolver.loading.decks.packing import pack
 
 TRADE_ROUNDS = 3
-PER_LAYOUT = 1e-11
-"""The merit that each different layout costs: too little to outweigh any difference in score."""
+TIDINESS = 1e-10
+"""The merit of one layout less, or of one deck's spare room gathered: it only decides between equals."""
 
 
 class DeckLoader:
@@ -93,9 +93,8 @@ class DeckLoader:
         earned = self._own_values(counts).sum() + _values(problem.wants, problem.tiers, units).sum()
         score = problem.base_score + float(earned)
         stays = np.count_nonzero(slots == problem.slots["previous"]) + 2 * staying(problem, positions).sum()
-        merit = (
-            score + problem.stay_bonus * int(stays - len(positions)) - PER_LAYOUT * count_layouts(positions)
-        )
+        merit = score + problem.stay_bonus * int(stays - len(positions))
+        merit += TIDINESS * (unevenness(problem, positions) - count_layouts(positions))
         return Elite(slots, units, score, merit, positions)
 
     def waste_per_car(self, load: Elite) -> Floats:
