@@ -72,7 +72,11 @@ def account_of(table: Table, source: Source) -> SourceAccount:
         table.sheet.form,
         table.header.headings,
         _first_rows(table.sheet, table.header) if table.header.headings else [],
-        {name: column for name, column in table.columns.items() if column.position not in spread},
+        {
+            name: c
+            for name, c in sorted(table.columns.items(), key=lambda pair: pair[1].position)
+            if c.position not in spread
+        },
         table.spare(),
         spread,
         len(table.rows),

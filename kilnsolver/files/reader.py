@@ -56,7 +56,7 @@ class Examination:
     errors: tuple[str, ...]
     warnings: list[str]
     sources: list[SourceAccount]
-    """Those that were not used come last."""
+    """First those with errors, then the orders, and last those that were not used."""
 
 
 def load_plant(
@@ -94,6 +94,7 @@ def examine_plant(path: str | Path, remembered: Path | None = None) -> Examinati
     except InputError as error:
         errors, warnings = error.messages, list(dict.fromkeys(reader.log.warnings))
     sources = [*reader.accounts(), *reader.glimpses()]
+    sources.sort(key=lambda source: (not source.is_named_in(errors), source.table != "orders"))
     return Examination(reading, errors, warnings, sources)
 
 

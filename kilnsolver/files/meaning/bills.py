@@ -54,6 +54,11 @@ def leave_out_invalid(table: Table, conventions: Conventions) -> None:
 def check_choices(table: Table) -> None:
     """Lines of which only one goes into each unit must not add up."""
     conditions = [text_of(cell) for cell in table.cells.get("only_for", [])]
+    if conditions and table.columns["only_for"].rank > 0:
+        # A plain "Variant" may be the part's own. It is a choice only where one parent has several.
+        pairs = list(zip(table.cells.get("parent", conditions), conditions, strict=True))
+        variants_of = Counter(parent for parent, condition in set(pairs) if condition)
+        conditions = [condition if variants_of[parent] > 1 else "" for parent, condition in pairs]
     kept, dropped = (set(map(key_of, words)) for words in (table.settings.keep, table.settings.leave_out))
     undecided, reasons = [], {}
     for index, condition in enumerate(conditions):

@@ -106,7 +106,8 @@ def _choose_column(table: Table, conventions: Conventions) -> None:
     if better and is_vague:
         if "due" in columns and "order_date" not in columns:
             table.rename("due", "order_date")
-        table.columns["due"], table.cells["due"] = columns[better], _assembled(table, better)
+        table.cells[better] = _assembled(table, better)
+        table.rename(better, "due")
     elif better and columns["due"].rank > CLEAN:
         _prefer_ship_date(table, conventions)
     elif is_vague and "due" not in table.settings.columns:
@@ -186,14 +187,16 @@ def _read_periods(table: Table) -> None:
     heading = table.columns["due"].heading
     named = meanings("orders", heading).keys() & {"week", "month"}
     unit = next(iter(named), "week" if mentions(heading, "week") and len(heading) > 3 else "")
+    texts = {cell: text_of(cell) for cell in set(cells) - {""} if not dates.readings(cell).values}
+    # "12/2027" is a week if another cell is plainly one.
+    if any(end_of(text, today) and not re.search(r"[^\W\d]{3}", text) for text in texts.values()):
+        unit = unit or "week"
     found = {}
-    for cell in set(cells) - {""}:
-        if not dates.readings(cell).values:
-            text = text_of(cell)
-            if (day := day_in(text)) != text:
-                found[cell] = day
-            elif end := end_of(text, today, unit):
-                found[cell] = end.isoformat()
+    for cell, text in texts.items():
+        if (day := day_in(text)) != text:
+            found[cell] = day
+        elif end := end_of(text, today, unit):
+            found[cell] = end.isoformat()
     if found:
         table.cells["due"] = [found.get(cell, cell) for cell in cells]
         cell = next(cell for cell in cells if cell in found)
@@ -235,7 +238,10 @@ def _fill_gaps(table: Table, conventions: Conventions) -> None:
             rule = f"{lead} days after the order's date; to change that, {setting}"
         table.warn("due", f"no due date in {table.numbers(gaps)}, so it was taken {rule}")
     if asap:
-        table.warn("due", f"due at once in {table.numbers(asap)}, so taken as {cells[asap[0]]} or the like")
+        table.warn(
+            "due",
+            f"due at once in {table.numbers(asap)}, so it counts from the order's date, or else as {first}",
+        )
     table.cells["due"] = cells
 
 

@@ -33,6 +33,17 @@ def leave_out_ignored(table: Table, ignored_items: Collection[str]) -> None:
 
 
 def leave_out_unfired_goods(table: Table, tables: Tables) -> None:
+    amounts = table.cells.get("quantity") or table.cells.get("open_quantity")
+    if "description" in table.cells and amounts and "" in table.cells.get("item", ()):
+        lines = enumerate(
+            zip(table.cells["item"], map(text_of, table.cells["description"]), amounts, strict=True)
+        )
+        texts = {index: (text, amount) for index, (item, text, amount) in lines if item == "" != text}
+        reasons = {index: "no item" for index, (_, amount) in texts.items() if amount == ""}
+        charges = (
+            i for i, (text, _) in texts.items() if mentions(text, "not_fired") and not mentions(text, "fired")
+        )
+        table.leave_out(dict.fromkeys(charges, "not fired here") | reasons)
     _leave_out_unknown(table, "item", tables)
 
 

@@ -86,7 +86,7 @@ def _check_is_no_money(table: Table, name: str) -> None:
     is_money = (
         mentions(column.remark, "money")
         or any(re.search(r"[$€£¥₺₹]", text_of(cell)) for cell in {column.heading, *table.cells[name]})
-        or (bool(prices) and has_cents and not quantity_has_cents)
+        or ((bool(prices) or name == "balance") and has_cents and not quantity_has_cents)
         or (bool(prices) and _follows_from(amounts, [_amounts(table.cells_in(c)) for c in prices[:8]]))
     )
     exceeds = sum(part > whole or part % 1 > 0 for part, whole in pairs)
@@ -134,17 +134,23 @@ def _amounts(cells: list[Any]) -> list[float | None]:
     return list(map(values.__getitem__, cells))
 
 
+def _is_number(cell: Any) -> bool:
+    return bool(numbers.readings(cell).values)
+
+
 def _has_cents(cells: list[Any]) -> bool:
     return any(isinstance(cell, str) and _CENTS.fullmatch(cell) for cell in set(cells))
 
 
 def _follows_from(amounts: list[float | None], sums: list[list[float | None]]) -> bool:
-    """Whether the column is one column of money, or one less another."""
-    rows = [index for index, amount in enumerate(amounts) if amount][:50]
-    return bool(rows) and any(
-        all(abs((one[i] or 0) - (other[i] or 0 if other else 0) - (amounts[i] or 0)) < 0.01 for i in rows)
+    """Whether the column is one column of money, or one less another, as all zeros are where all is paid."""
+    rows = [index for index, amount in enumerate(amounts) if amount][:50] or range(min(50, len(amounts)))
+    nothing: list[float | None] = [None] * len(amounts)
+    return any(
+        all(abs((one[i] or 0) - (other[i] or 0) - (amounts[i] or 0)) < 0.01 for i in rows)
         for one in sums
-        for other in (None, *sums)
+        for other in (nothing, *sums)
+        if one is not other and any(one[i] for i in rows)
     )
 
 
@@ -170,17 +176,24 @@ def _check_unknown_columns(table: Table) -> None:
     ordered = _amounts(table.cells.get("quantity", []))
     for column in table.spare():
         text = column.heading
-        if not mentions(text, "progress") or mentions(text, "money") or mentions(text, "measures"):
+        is_likely = mentions(text, "progress")
+        is_other = mentions(text, "money") or mentions(text, "measures") or meanings("orders", text)
+        if is_other or (
+            not is_likely and (mentions(text, "no_progress") or not table.holds(column, _is_number))
+        ):
             continue
-        parts = [(p, whole) for p, whole in zip(_amounts(table.cells_in(column)), ordered, strict=False) if p]
-        if parts and all(0 < p <= (whole or 0) and p % 1 == 0 for p, whole in parts):
+        amounts = _amounts(table.cells_in(column))
+        parts = [(part, whole) for part, whole in zip(amounts, ordered, strict=False) if part]
+        # Under an unknown name it takes more: a column of ones, or one that counts the rows, is not it.
+        is_telling = is_likely or (len(set(amounts)) > 1 and amounts[:2] != [1, 2] and not table.is_clean)
+        if parts and is_telling and all(0 < part <= (whole or 0) and part % 1 == 0 for part, whole in parts):
             lines = f"delivered = {quoted(text)} or open_quantity = {quoted(text)}"
             message = (
                 f"{table.sheet.place}, column {table.label(column)}: may be what was delivered, or what is"
                 f" open; to say which, {advice('orders.columns', lines)}; if it is neither, put"
                 f" ignore_columns = [{quoted(text)}] under [orders]"
             )
-            (table.log.error if _says_quantity(text) else table.log.warnings.append)(message)
+            (table.log.error if is_likely and _says_quantity(text) else table.log.warnings.append)(message)
 
 
 def settle(table: Table) -> None:

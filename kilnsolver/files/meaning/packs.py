@@ -26,6 +26,13 @@ def unpack(table: Table) -> None:
     name = next((name for name in _COUNTED if name in table.columns), None)
     if name is None:
         return
+    for column in table.spare() if "unit" not in table.columns else ():
+        if (
+            mentions(column.heading, "unit")
+            and not mentions(column.heading, "measures")
+            and table.holds(column, _is_unit)
+        ):
+            table.adopt("unit", column)
     _units_from_heading_or_cells(table, name)
     units = table.cells.get("unit", [])
     keys = {cell: key_of(text_of(cell)) for cell in set(units)}
@@ -76,6 +83,11 @@ def _units_from_heading_or_cells(table: Table, name: str) -> None:
         table.cells[name] = [
             cell.removesuffix(typed[cell]).strip() if cell in typed else cell for cell in cells
         ]
+
+
+def _is_unit(cell: Any) -> bool:
+    key = key_of(text_of(cell))
+    return key in UNITS["count"] or key in WORDS["packs"]
 
 
 def _number(cell: Any) -> float | None:

@@ -40,6 +40,9 @@ def end_of(text: str, today: date, unit: str = "") -> date | None:
     if word in WORDS["week"]:
         unit = "week"
     elif word in MONTHS:
+        # Excel writes a month as "Mar-27", and a day as "27-Mar".
+        if re.fullmatch(r"\D+[-/'](2\d|3\d)", text) and abs(int(numbers[0]) - today.year % 100) <= 1:
+            numbers = [f"20{numbers[0]}"]
         return _in_month(MONTHS[word], numbers, today)
     elif word in ("月", "年月"):
         unit = "month"
@@ -47,6 +50,8 @@ def end_of(text: str, today: date, unit: str = "") -> date | None:
         return None
     if len(numbers) == 1 and len(numbers[0]) == 6 and unit:
         numbers = [numbers[0][:4], numbers[0][4:]]
+    if len(numbers) == 2 and word and text[:1].isdigit() and len(numbers[0]) == 2:
+        numbers.reverse()  # "27W12"
     numbers.sort(key=lambda number: len(number) == 4)
     if not 1 <= len(numbers) <= 2 or len(numbers[0]) > 2 or not (unit or len(numbers[-1]) == 4):
         return None
@@ -64,8 +69,7 @@ def _week_by_its_day(text: str) -> str:
 def _in_month(month: int, numbers: list[str], today: date) -> date | None:
     if not numbers or (len(numbers) == 1 and len(numbers[0]) == 4):
         return _next(today, numbers, lambda year: date(year, month, monthrange(year, month)[1]))
-    # "Mar-27" is as often a month of 2027 as a day, so the numbers of the years about now are left alone.
-    if len(numbers) == 1 and len(numbers[0]) <= 2 and not 0 <= int(numbers[0]) - today.year % 100 <= 1:
+    if len(numbers) == 1 and len(numbers[0]) <= 2:
         return _next(today, [], lambda year: date(year, month, int(numbers[0])))
     return None
 

@@ -59,7 +59,9 @@ class _Choice:
         self._sees = Recogniser(settings)
         self._all = [source for source in sources if not self._sees.is_set_aside(source)]
         self._spare = list(self._all)
-        log.warnings += [f"{s}: ignored, as was chosen" for s in sources if s not in self._all]
+        log.warnings += [
+            f"{s}: ignored, as its section in {MAPPING_FILE} says" for s in sources if s not in self._all
+        ]
         self._found: dict[str, list[Source]] = {}
 
     def make(self) -> Chosen:
@@ -227,7 +229,7 @@ class _Choice:
             if kind.name in self._found and kind.name not in ("orders", *COUNTS):
                 alike = []
             alike = alike or [str(s) for s in spare if kind.name not in _YOUNG and self._looks_like(s, kind)]
-            if alike:
+            if alike := [name for name in alike if not any(w.startswith(f"{name}: ") for w in log.warnings)]:
                 source = next((s for s in spare if str(s) == alike[0]), None)
                 remedy = advice(kind.name, setting_for(source)) if source else "save it as .xlsx or .csv"
                 if kind.name in self._found:

@@ -46,18 +46,18 @@ def save_choices(mapping: Path, source: SourceAccount, choices: Choices, others:
         decode(read_bytes(mapping), None, mapping.name).text if mapping.is_file() else f"format = {FORMAT}\n"
     )
     document = tomlkit.parse(text)
-    table = choices.table or source.table
+    # A section that sets a source aside may stand under any table.
+    table = choices.table or source.table or "orders"
     earlier = _take_sections(document, source, header)
-    if table is not None:
-        section = earlier.get(table, {}) | {"header": header}
-        section.pop("ignore", None)
-        if choices.table is None:
-            section["ignore"] = True
-        if choices.table is None or _needs_its_name(source, table, others):
-            section |= {"file": source.file} | ({"sheet": source.sheet} if source.sheet else {})
-        if choices.table == source.table:
-            _apply(section, choices)
-        _add_section(document, table, section)
+    section = earlier.get(table, {}) | {"header": header}
+    section.pop("ignore", None)
+    if choices.table is None:
+        section["ignore"] = True
+    if choices.table is None or _needs_its_name(source, table, others):
+        section |= {"file": source.file} | ({"sheet": source.sheet} if source.sheet else {})
+    if choices.table == source.table:
+        _apply(section, choices)
+    _add_section(document, table, section)
     write_files(mapping.parent, {mapping.name: tomlkit.dumps(document).encode(errors="replace")})
 
 

@@ -51,7 +51,7 @@ def test_the_day_on_which_a_bill_holds_can_be_set(tiny):
     assert tiny.plant.parts["SET"] == {"WC": 1, "BASIN": 1, "LID": 1}
 
 
-@pytest.mark.parametrize("heading", ["Apply on Variants", "Auf Varianten anwenden"])
+@pytest.mark.parametrize("heading", ["Apply on Variants", "Auf Varianten anwenden", "Variant"])
 def test_parts_of_different_variants_do_not_add_up(tiny, heading):
     with_bill(tiny, heading, "", "SET,LID,1,White", "SET,BASIN-G,1,Green")
     assert f'"{heading}": rows 7, 8 hold only for "White", "Green"' in tiny.error

@@ -122,6 +122,8 @@ def test_a_code_with_its_parents_or_its_name(tiny, cell):
         ("Delivery Date", "March 2027", "03-31"),
         ("Delivery Week", "202710", "03-12"),
         ("Date,Lieferwoche", "2027-02-03,10/2027", "03-12"),
+        ("Delivery Date", "27W10", "03-12"),
+        ("预计交期", "2027/3/4", "03-04"),
         ("Year,Week", "2027,10", "03-12"),
         ("Day,Month,Year", "4,3,2027", "03-04"),
         ("Order Date", "2027-02-03", "03-05"),
@@ -149,7 +151,8 @@ def test_dates_under_an_unknown_header_are_not_passed_over(tiny, headings, cells
 
 
 @pytest.mark.parametrize(
-    ("text", "end"), [("W02", "2028-01-14"), ("CW 44", "2027-11-05"), ("5 Jan", "2028-01-05")]
+    ("text", "end"),
+    [("W02", "2028-01-14"), ("CW 44", "2027-11-05"), ("5 Jan", "2028-01-05"), ("Mar-28", "2028-03-31")],
 )
 def test_without_a_year_it_is_the_one_about_now(text, end):
     assert str(end_of(text, date(2027, 12, 1))) == end
@@ -175,6 +178,13 @@ def test_under_dates_a_delivery_comes_off_the_earliest_and_an_error_names_its_co
     assert (
         'row 2, column E "2027-03-19": "six" is not a number' in tiny.edit("orders.csv", ",6", ",six").error
     )
+
+
+def test_a_charge_or_a_note_without_a_code(tiny):
+    tiny.orders(
+        "Order,Item,Description,Qty,Due Date ; A,WC,,2,2027-03-04 ; A,,Delivery charge,1, ; A,,Call first,,"
+    )
+    assert tiny.lines == ["A WC 2 03-04"]
 
 
 def test_deliveries_side_by_side(tiny):

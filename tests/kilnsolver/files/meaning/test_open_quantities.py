@@ -38,7 +38,9 @@ def one_line(tiny, headings, cells):
         ("数量,未交数量", "10,3", 3),
         ("Qty,Shipped", "10,2027-02-01", 0),
         ("Qty,% Delivered", "10,100", 0),
+        ("Ordered,Sent", "10,4", 6),
         # Money
+        ("Qty,Total,Paid,Outstanding", "10,100,100,0", 10),
         ("Qty,Amount,Paid,Balance", "10,1200,1194,6", 10),
         ("Qty,Price,Balance", "10,1.50,6.00", 10),
         ("Qty,Balance", "10,$6", 10),
@@ -71,6 +73,7 @@ def test_any_mix_of_columns(tiny, headings, cells, units):
         ),
         ("Qty,UoM", "2,PAL", 'how many pieces "PAL" holds', "packs.PAL = 24", 48),
         ("Qty,Shipped,UoM", "3,2,Carton", '"Carton" holds', "packs.carton = { wc = 4 }", 4),
+        ("Qty,Selling Unit", "2,PLT", '"PLT" holds', "packs.PLT = 3", 6),
         ("Qty (pallets)", "2", '"pallets" holds', "packs.pallets = 24", 48),
         ("Qty", "2 CTN", '"CTN" holds', "packs.CTN = 3", 6),
         ("Qty,UoM", "2,PC ; B,WC,2027-03-04,1,ZZ", '"ZZ" holds', "packs.ZZ = 5", 7),
@@ -99,6 +102,13 @@ def test_packs_whose_size_the_file_gives(tiny, headings, cells, units):
 def test_a_return_under_its_own_number_is_left_out(tiny, negative):
     assert one_line(tiny, "Qty", f"9 ; RMA-1,WC,2027-03-05,{negative}").lines == ["A WC 9 03-04"]
     assert 'column D "Qty": left out 1 line: 1 negative quantity (row 3)' in tiny.warnings
+
+
+def test_an_unknown_column_that_could_be_a_delivery_is_pointed_out(tiny):
+    assert (
+        'column E "Weg": may be what was delivered'
+        in one_line(tiny, "Qty,Weg", "9,4 ; B,WC,2027-03-04,5,0").warnings
+    )
 
 
 def test_a_negative_quantity_typed_into_the_clean_form_is_a_mistake(tiny):
