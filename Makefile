@@ -9,9 +9,9 @@ BENCHMARKS := schedule.search schedule.month schedule.ablation schedule.growth s
 demo: .venv/.product
 	@$(BIN)/kilnsolver schedule examples/palette --date 2027-03-01 --time-limit 10 --out demo
 
-# Both searches are compiled first, side by side, or each test process and its workers would do it again.
+# The searches are compiled first, side by side, or each test process and its workers would do it again.
 test: .venv/.dev
-	echo schedule memetic | xargs -n 1 -P 2 $(BIN)/python -c \
+	echo schedule memetic decks | xargs -n 1 -P 2 $(BIN)/python -c \
 		'import sys; from kilnsolver.course.kinds import warm_up; warm_up(sys.argv[1])'
 	$(BIN)/pytest --numprocesses 2 --dist loadfile -ra
 

@@ -29,7 +29,7 @@ class Refusals:
             yield
         except ServerError as refusal:
             if str(refusal) != self._last:
-                log.warning("waiting, because %s", refusal)
+                log.warning("waiting, because %s", refusal.for_the_log)
                 self._last, self._since = str(refusal), monotonic()
             patience = FULL_LEASES * self._app.settings.lease_seconds
             if isinstance(refusal, ServerFull) and monotonic() - self._since > patience:

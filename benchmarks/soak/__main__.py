@@ -88,15 +88,20 @@ class Soak:
                 self.site.part(victim).kill()
             self.kills[victim] += 1
 
-    def level(self) -> tuple[int, int]:
-        """The keys and bytes of an idle service. The least of several looks, since ticks come and go."""
+    def level(self) -> tuple[set[bytes], int]:
+        """The keys and bytes of an idle service. The least of several looks, since ticks come and go.
+
+        Celery's few tables of listeners count by their bytes alone: it clears a killed Flower's only later.
+        """
         wait_until(lambda: self.site.alive("worker") and self.site.alive("scheduler"))
         redis, looks = self.site.client.app.redis, []
         wait_until(lambda: not redis.keys("kiln:job:*"), RETENTION_SECONDS + 30, every=1)
         for _ in range(40):
-            looks.append((redis.dbsize(), self.memory()))
+            looks.append(
+                ({key for key in redis.scan_iter() if not key.startswith(b"_kombu.binding")}, self.memory())
+            )
             sleep(0.13)
-        return min(keys for keys, _ in looks), min(memory for _, memory in looks)
+        return set.intersection(*(keys for keys, _ in looks)), min(memory for _, memory in looks)
 
     def memory(self) -> int:
         return self.site.client.app.redis.info("memory")["used_memory"]
@@ -131,14 +136,15 @@ def soak(site: Site, count: int, seed: int) -> tuple[list[str], list[str]]:
     ends = Counter(re.findall(r"job (\S+) is done", site.log))
     faults = [*jobs.faults, *days.audit(), *restored_faults(site)]
     faults += [f"job {job} ended {times} times" for job, times in ends.items() if times > 1]
-    if keys_after > keys or memory_after > memory + MEMORY_SLACK:
+    faults += [f"Redis has kept {key!r}" for key in keys_after - keys]
+    if memory_after > memory + MEMORY_SLACK:
         faults.append("Redis did not return to its level")
     kinds = Counter(kind for kind, _ in days.recorded.elements())
     return [
         f"{count} jobs, {jobs.schedules - earlier} of them schedules, in {seconds:.0f} s",
         f"{days.nights} nights; entries: {_listed(kinds)}; {days.killed} of their requests killed",
         f"{test.kills.total()} kills: {_listed(test.kills)}",
-        f"keys: {keys} before, {keys_after} after",
+        f"keys: {len(keys)} before, {len(keys_after)} after",
         f"MB: {memory / 1e6:.1f} before, {test.peak_memory / 1e6:.1f} peak, {memory_after / 1e6:.1f} after",
     ], faults
 

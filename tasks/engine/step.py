@@ -60,7 +60,7 @@ def step_task(attempts: int = MAX_ATTEMPTS) -> Callable[[Body], Body]:
             try:
                 return run_step(self.app, Step(job, round, part), body, attempts)
             except RedisError as error:
-                cause = str(explained(error, self.app.settings))
+                cause = explained(error, self.app.settings).for_the_log
                 log.warning("job %s: the %s step will be repeated: %s", job, body.__name__, cause)
                 _record_setback(self.app, Step(job, round, part), cause)
                 return "the server was away"

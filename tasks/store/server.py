@@ -18,6 +18,19 @@ TOO_OLD = f"kilnsolver needs Redis {OLDEST_VERSION} or later, or Valkey"
 class ServerError(KilnError):
     """The server cannot be reached, or refuses."""
 
+    @property
+    def for_the_log(self) -> str:
+        """As a part of the service says it."""
+        return str(self)
+
+
+class NoService(ServerError):
+    """Nothing listens on the embedded server's socket."""
+
+    @property
+    def for_the_log(self) -> str:
+        return "the embedded server is down"
+
 
 class ServerFull(ServerError):
     """The server has reached `maxmemory`. It still answers questions, and deletes."""
@@ -98,7 +111,7 @@ def explained(error: RedisError, settings: Settings) -> ServerError:
         return ServerError(f"cannot reach {server}: {cause}")
     if isinstance(error.__context__, FileNotFoundError | ConnectionRefusedError):
         advice = "start one with `kilnsolver up`, or set KILN_REDIS_URL"
-        return ServerError(f"no service is running in {settings.data_dir}: {advice}")
+        return NoService(f"no service is running in {settings.data_dir}: {advice}")
     return ServerError(f"cannot reach the service in {settings.data_dir}: {cause}")
 
 
