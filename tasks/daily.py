@@ -79,12 +79,16 @@ class Books:
         )
 
     def counting(self, firing: str, start: datetime) -> Load | None:
+        return self.all_counting([(firing, start)])[0]
+
+    def all_counting(self, firings: Sequence[tuple[str, datetime]]) -> list[Load | None]:
+        """By name and start. The current job's plans take time to read, so that is done once, if at all."""
         with reading(self._client) as tables:
-            if load := work.load_of(tables, None, (firing, start)):
-                return load
+            if all(loads := [work.load_of(tables, None, key) for key in firings]):
+                return loads
         _, planning = self._planning()
         with reading(self._client) as tables:
-            return work.load_of(tables, planning, (firing, start))
+            return [work.load_of(tables, planning, key) for key in firings]
 
     def is_own(self, job: str) -> bool:
         """Whether the job planned the service's own plant, and so is replaced by the next that does."""

@@ -8,11 +8,17 @@ from starlette.exceptions import HTTPException
 from kilnsolver.plan.model import Plan
 from kilnsolver.plan.storage import SUBFOLDER, file_stems
 from kilnsolver.report import overview_stem
+from tasks.client import Client
 from tasks.status import Planned, Status
 
 
 def firings_of(status: Status) -> tuple[Planned, ...]:
     return status.plans + status.later
+
+
+def plans_of(client: Client, job_id: str) -> Sequence[Plan]:
+    """The plans of `firings_of`."""
+    return client.schedule(job_id).plans if client.status(job_id).schedule else client.plans(job_id)
 
 
 def firing_in(status: Status, firing: str) -> Planned:

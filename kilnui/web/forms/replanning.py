@@ -10,6 +10,7 @@ from kilnsolver.plan.chain import after
 from kilnsolver.plan.model import Plan
 from kilnsolver.plan.walk import steps
 from kilnsolver.plant.model import Plant
+from kilnui.web.firings import plans_of
 from tasks.client import Client
 
 
@@ -22,7 +23,7 @@ def as_found(client: Client, job_id: str, plan: Plan) -> Plant:
 
 
 def later_plans(client: Client, job_id: str, plan: Plan) -> Sequence[Plan]:
-    plans = client.schedule(job_id).plans if client.status(job_id).schedule else client.plans(job_id)
+    plans = plans_of(client, job_id)
     return plans[plans.index(plan) + 1 :]
 
 

@@ -23,6 +23,7 @@ def history(
         "books/history.html",
         entries=entries[:limit],
         more=min(4 * limit, MOST_LISTED) if len(entries) > limit and limit < MOST_LISTED else None,
+        mode=books.mode,
         weeks=books.weeks(),
         yields=sorted(books.yields(), key=lambda row: row.measured - row.stated),
     )

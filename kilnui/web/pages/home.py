@@ -39,6 +39,7 @@ def home(request: Request, client: Jobs, books: Daily) -> Response:
         request,
         "home/home.html",
         today=today,
+        mode=books.mode,
         current=current,
         overview=overview_of(current) if current else None,
         loads=shown,

@@ -30,8 +30,8 @@ def job(request: Request, job_id: str, client: Jobs, books: Daily) -> Response:
     chart = _chart(client, status, words_for(request))
     now = plant_time(client.settings)
     # Only these can have a name or a booking to show.
-    begun = (plan for plan in firings_of(status) if plan.approved or plan.start <= now)
-    loads = {plan.stem: books.counting(plan.firing, plan.start) for plan in begun}
+    begun = {p.stem: (p.firing, p.start) for p in firings_of(status) if p.approved or p.start <= now}
+    loads = dict(zip(begun, books.all_counting(list(begun.values())), strict=True))
     return page(request, "jobs/job.html", job=status, overview=overview_of(status), chart=chart, loads=loads)
 
 

@@ -110,7 +110,7 @@ def stocktake(request: Request, form: Posted, books: Daily) -> Response:
         return books.stocktake(rows, **signed)
 
     plant = _plant(request, books)
-    return _form(request, "stocktake", form, record, plant=plant)
+    return _form(request, "stocktake", form, record, plant=plant, mode=books.mode)
 
 
 def _form(
