@@ -1,7 +1,7 @@
 """Forms that are tables of counts. A box's name says its column and its row, so rows may come and go."""
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from datetime import date
 from itertools import zip_longest
 from urllib.parse import quote, unquote
@@ -34,18 +34,20 @@ class Counts:
                 if count is not None:
                     yield row, count
 
-    def column(self, column: str) -> Counter[str]:
-        """By the code of a piece or an item. The boxes of the spare rows, whose code is typed, add to it."""
+    def column(self, column: str, pieces: Collection[str] = ()) -> Counter[str]:
+        """By the code of a piece or an item. The spare rows, where one of `pieces` is typed, add to it."""
         counts = Counter({code: count for [code], count in self.rows(column, 1)})
         spare = zip_longest(self._form.getlist("other"), self._form.getlist(column), fillvalue="")
         for typed, text in spare:
             code = str(typed).strip()
             if (count := self._count(code or "?", text)) is None:
                 continue
-            if code:
-                counts[code] += count
-            else:
+            if not code:
                 self.faults.append(self._say("counts.no_code", n=count))
+            elif pieces and code not in pieces:
+                self.faults.append(self._say("counts.unknown", piece=code[:200]))
+            else:
+                counts[code] += count
         return counts
 
     def day(self, text: str) -> date:
@@ -54,9 +56,9 @@ class Counts:
         except ValueError:
             raise InputError(self._say("counts.not_a_day", text=text[:40])) from None
 
-    def refuse_faults(self) -> None:
-        if self.faults:
-            raise InputError(*self.faults)
+    def refuse_faults(self, empty: bool = False) -> None:
+        if self.faults or empty:
+            raise InputError(*dict.fromkeys(self.faults or [self._say("counts.nothing")]))
 
     def _count(self, row: str, typed: object) -> int | None:
         if not (text := str(typed).strip()):

@@ -3,7 +3,7 @@
 Each has one route for showing and sending, since a form with errors is shown again as it was typed.
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Collection, Iterator
 from typing import Any
 
 from fastapi import APIRouter, Request, Response
@@ -40,10 +40,16 @@ def book(request: Request, job_id: str, stem: str, form: Posted, client: Jobs, b
         return go_to(request, f"/history/{load.booking.id}")
 
     def record(counts: Counts, **signed: Any) -> Entry:
-        results = list(_results(plan, counts, say))
+        results = list(_results(plan, counts, names, say))
         counts.refuse_faults()
-        return books.book(job_id, stem, results, "ship" in form, **signed)
+        try:
+            return books.book(job_id, stem, results, "ship" in form, **signed)
+        except InputError:
+            if load and load.booking:
+                raise InputError(say("book.already", by=load.booking.by, at=load.booking.at)) from None
+            raise
 
+    names = _names(books.plant())
     other = load and load.approval and not same_load(load.approval.plan, plan)
     return _form(
         request,
@@ -52,7 +58,7 @@ def book(request: Request, job_id: str, stem: str, form: Posted, client: Jobs, b
         record,
         plan=plan,
         pieces=sorted(plan.loaded.items()),
-        names=_names(books.plant()),
+        names=names,
         instead=load if other else None,
         early=plan.start > plant_time(client.settings),
     )
@@ -61,8 +67,8 @@ def book(request: Request, job_id: str, stem: str, form: Posted, client: Jobs, b
 @router.api_route("/casting", methods=BOTH)
 def casting(request: Request, form: Posted, books: Daily) -> Response:
     def record(counts: Counts, **signed: Any) -> Entry:
-        pieces = counts.column("cast")
-        counts.refuse_faults()
+        pieces = counts.column("cast", names)
+        counts.refuse_faults(empty=not +pieces)
         return books.cast(pieces, counts.day(str(form.get("day", today.now.date()))), **signed)
 
     today, names = books.today(), _names(_plant(request, books))
@@ -73,11 +79,12 @@ def casting(request: Request, form: Posted, books: Daily) -> Response:
 @router.api_route("/breakage", methods=BOTH)
 def breakage(request: Request, form: Posted, books: Daily) -> Response:
     def record(counts: Counts, **signed: Any) -> Entry:
-        pieces = counts.column("broken")
-        counts.refuse_faults()
+        pieces = counts.column("broken", names)
+        counts.refuse_faults(empty=not +pieces)
         return books.breakage(pieces, **signed)
 
-    return _form(request, "breakage", form, record, names=_names(_plant(request, books)))
+    names = _names(_plant(request, books))
+    return _form(request, "breakage", form, record, names=names)
 
 
 @router.api_route("/shipment", methods=BOTH)
@@ -88,7 +95,7 @@ def shipment(request: Request, form: Posted, books: Daily) -> Response:
             for (order, item, due), units in counts.rows("units", 3)
             if units
         ]
-        counts.refuse_faults()
+        counts.refuse_faults(empty=not deliveries)
         return books.ship(deliveries, **signed)
 
     plant, planned = _plant(request, books), units_per_line(books.today().from_stock)
@@ -104,8 +111,8 @@ def stocktake(request: Request, form: Posted, books: Daily) -> Response:
         if isinstance(upload := form.get("files"), UploadFile):
             return books.stocktake(*counts_in(upload, plant), **signed)
         pending, stock = counts.column("pending"), counts.column("stock")
-        counts.refuse_faults()
         items = dict.fromkeys([*pending, *stock])
+        counts.refuse_faults(empty=not items)
         rows = [Counted(item=item, pending=pending.get(item), stock=stock.get(item)) for item in items]
         return books.stocktake(rows, **signed)
 
@@ -128,8 +135,8 @@ def _form(
     return page(request, f"books/{name}.html", errors, form=form, **shown)
 
 
-def _results(plan: Plan, counts: Counts, say: Words) -> Iterator[Result]:
-    left_out, added, scrap = (counts.column(name) for name in ("left_out", "added", "scrap"))
+def _results(plan: Plan, counts: Counts, pieces: Collection[str], say: Words) -> Iterator[Result]:
+    left_out, added, scrap = (counts.column(name, pieces) for name in ("left_out", "added", "scrap"))
     planned = plan.loaded
     for piece in left_out + added + scrap:
         fired = planned[piece] + added[piece] - left_out[piece]

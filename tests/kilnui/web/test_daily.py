@@ -121,6 +121,7 @@ def test_the_booking_form_takes_what_was_left_out_added_and_scrapped_and_takes_i
     assert (fired["BOWL"], fired["TANK"], fired["LID"]) == ((-1, 1), (1, 1), (0, 0))
     assert (entry["shipped"], counts("BOWL")) == ([], (7, 0))
     assert entry_of(web, web.post(BOOK, data=form)) == entry
+    assert "Ana booked this firing" in web.post(BOOK, data={"by": "Luis", "key": "another"}).text
     assert web.get(BOOK).headers["location"] == f"/history/{entry['id']}"
 
 
@@ -130,7 +131,9 @@ def test_a_wrong_form_comes_back_as_typed_with_every_fault_in_the_visitors_langu
     assert answer.status_code == 422
     for text in ("BOWL: 3 sin cargar", "LID: 9 de merma", "«1,5» no es", "ninguna pieza", 'value="k1"'):
         assert text in answer.text
-    assert re.search(r'name="scrap/LID" value="9"', answer.text)
+    assert 'name="scrap/LID" value="9"' in answer.text
+    assert "ninguna pieza «VASE»" in web.post("/casting", data=SIGNED | {"other": "VASE", "cast": "1"}).text
+    assert "ningún número" in web.post("/stocktake", data=SIGNED).text
 
 
 def test_a_shipment_is_filled_in_from_the_plan_and_broken_pieces_are_typed(web, counts):
