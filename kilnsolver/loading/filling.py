@@ -99,12 +99,13 @@ class Loader:
             compartments.restore(shelves, content)
             left["count"] -= _taken(wishes, shelves.content[shelves.content != EMPTY])
 
+        # Pieces meant for compartments are known to fit together, and the cars level best heaviest first.
+        meant = np.flatnonzero((left["room"] >= 0) & (left["room"] < len(shelves.free)))
+        self._shelve(shelves, left, meant[np.argsort(-self.grams[left["piece"][meant]], kind="stable")])
         on_decks = NOTHING
         if len(self._decks):
-            # Compartments take the pieces meant for them, then decks choose, then compartments again.
-            self._shelve(shelves, left, (left["room"] >= 0) & ~self.rooms.on_decks[left["room"]])
             on_decks = self._pack(shelves, left, effort, seed, before[before["place"] >= self._slots])
-        self._shelve(shelves, left, left["count"] > 0)
+        self._shelve(shelves, left, np.flatnonzero(left["count"]))
         shelved = np.zeros(np.count_nonzero(shelves.content != EMPTY), PLACED)
         shelved["place"] = np.flatnonzero(shelves.content != EMPTY)
         shelved["piece"] = shelves.content[shelved["place"]]
@@ -112,7 +113,7 @@ class Loader:
 
     def _shelve(self, shelves: Shelves, wishes: Records, chosen: Ints) -> None:
         if self._slots:
-            placed = np.zeros(np.count_nonzero(chosen), np.int64)
+            placed = np.zeros(len(chosen), np.int64)
             compartments.fill(shelves, wishes[chosen], placed)
             wishes["count"][chosen] -= placed
 

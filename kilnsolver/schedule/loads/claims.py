@@ -17,7 +17,7 @@ SPARES = ((float(os.environ.get("Z1", 1.0)), 1.5), (float(os.environ.get("Z2", 1
 """So many standard deviations of the rejects are as urgent as a line that is due so many days later."""
 SOON = 2
 """Claims of up to so many days ahead come before keeping an earlier load as it was."""
-DUE_NOW, PLANNED, UNORDERED = 8 * PRESSING, 2 * PRESSING, 0.01
+DUE_NOW, PLANNED, UNORDERED = 8 * PRESSING, 4 * PRESSING, 0.01
 """Urgencies. Other claims have from `PRESSING` down to half of it."""
 
 
@@ -129,7 +129,7 @@ def _asked(
         return piece, 0, 0.0
     upto = min(claim.upto - problem.given[piece, len(problem.columns) - 1], outlook.thrifty[piece])
     if step == 1:
-        return piece, upto if ahead <= SOON else 0, PLANNED + PRESSING / (1 + np.exp(ahead / SOON))
+        return piece, upto if ahead <= SOON else 0, PRESSING * (1 + 0.5 / (1 + np.exp(ahead / SOON)))
     if step == 2:
         return piece, min(upto, outlook.fired[piece] + problem.before[piece, outlook.column]), 0.99 * PRESSING
     return piece, upto, PRESSING * (0.5 + 0.48 * 0.9 ** max(0.0, ahead - SOON))
