@@ -10,9 +10,9 @@ from kilnsolver.evolution.rules import Rules
 from kilnsolver.options import ScheduleOptions
 from kilnsolver.plan.model import Plan
 from kilnsolver.records import Search
+from kilnsolver.schedule.annealing.individual import Individual
+from kilnsolver.schedule.memetic.algorithm import Memetic
 from kilnsolver.schedule.result import make_schedule
-from kilnsolver.schedule.search.algorithm import Memetic
-from kilnsolver.schedule.search.individual import Individual
 from kilnsolver.schedule.setup import Setup, prepare
 from kilnsolver.schedule.warming import warm_up
 

@@ -8,13 +8,13 @@ import numpy as np
 from kilnsolver.options import ScheduleOptions
 from kilnsolver.plan.schedule import Schedule
 from kilnsolver.plant.model import LineKey, Plant
+from kilnsolver.schedule.annealing.improver import Effort, Improver
 from kilnsolver.schedule.bound import lower_bound
-from kilnsolver.schedule.loads.outcome import as_planned
+from kilnsolver.schedule.loads.loaded import as_planned
 from kilnsolver.schedule.loads.record import schedule_of
 from kilnsolver.schedule.problem.build import build
 from kilnsolver.schedule.problem.scope import Scope
 from kilnsolver.schedule.result import checked
-from kilnsolver.schedule.search.workshop import Effort, Workshop
 from kilnsolver.schedule.starts import earlier_genes, usable_capacity
 
 PRICING_STEPS = 150
@@ -50,16 +50,16 @@ def amend(
     assert genes
     problem = problem._replace(capacity=usable_capacity(scope, problem, genes, None))
 
-    workshop, lines = Workshop(problem, bill, np.random.default_rng(0)), np.arange(len(problem.lines))
+    improver, lines = Improver(problem, bill, np.random.default_rng(0)), np.arange(len(problem.lines))
     pressed = np.flatnonzero([line.key in firm for line in scope.lines])
     late = np.flatnonzero(genes.costs(problem))
     effort = Effort(min(MOST_MOVES, MOVES_PER_LINE * len(lines)), HEAT, np.concatenate([lines, late, late]))
     tried = []
     for annealing in (False, True):
-        draft = workshop.open(genes, multipliers, pressed)
-        workshop.force(draft, pressed)
+        draft = improver.open(genes, multipliers, pressed)
+        improver.force(draft, pressed)
         if annealing:
-            workshop.anneal(draft, effort)
-        tried.append(workshop.close(draft, effort))
+            improver.anneal(draft, effort)
+        tried.append(improver.close(draft, effort))
     best = max(tried, key=lambda individual: individual.merit)
     return checked(plant, schedule_of(scope, problem, as_planned(scope, problem, bill, best, PACKING_EFFORT)))

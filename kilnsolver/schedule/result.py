@@ -10,10 +10,10 @@ from kilnsolver.plan.schedule import Schedule
 from kilnsolver.plan.schedule_checker import broken_schedule
 from kilnsolver.plant.model import Plant
 from kilnsolver.records import Search
-from kilnsolver.schedule.loads.outcome import as_planned, by_due_date
+from kilnsolver.schedule.annealing.individual import Individual
+from kilnsolver.schedule.loads.loaded import as_planned, by_due_date
 from kilnsolver.schedule.loads.record import baseline_of, schedule_of
 from kilnsolver.schedule.problem.scope import Scope
-from kilnsolver.schedule.search.individual import Individual
 from kilnsolver.schedule.setup import Setup
 
 
@@ -27,16 +27,16 @@ def make_schedule(
 ) -> Schedule:
     """The best elite with real loads, unless by due date costs less, or the earlier schedule no more."""
     scope, problem = Scope(plant, options, kept), setup.problem
-    outcome = as_planned(scope, problem, setup.bill, max(elites, key=lambda elite: elite.merit), setup.effort)
+    loaded = as_planned(scope, problem, setup.bill, max(elites, key=lambda elite: elite.merit), setup.effort)
     baseline = baseline_of(scope, problem, setup.by_due_date)
-    if baseline.cost < outcome.cost(problem) and not options.firm:
-        outcome = by_due_date(scope, problem, setup.bill)
+    if baseline.cost < loaded.cost(problem) and not options.firm:
+        loaded = by_due_date(scope, problem, setup.bill)
 
     previous = options.previous
-    if previous and previous.cost <= outcome.cost(problem) and _still_holds(scope, previous):
+    if previous and previous.cost <= loaded.cost(problem) and _still_holds(scope, previous):
         schedule = previous
     else:
-        schedule = checked(plant, schedule_of(scope, problem, outcome))
+        schedule = checked(plant, schedule_of(scope, problem, loaded))
     if setup.bound > schedule.cost:
         raise KilnError(f"the bound {setup.bound:,.0f} is above the schedule's cost, {schedule.cost:,}")
     return schedule.model_copy(

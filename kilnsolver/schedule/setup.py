@@ -10,12 +10,12 @@ from kilnsolver.evolution.codec import pack, unpack
 from kilnsolver.options import ScheduleOptions
 from kilnsolver.plan.model import Plan
 from kilnsolver.plant.model import Plant
+from kilnsolver.schedule.annealing.individual import Genes
 from kilnsolver.schedule.bound import lower_bound
-from kilnsolver.schedule.loads.outcome import by_due_date
+from kilnsolver.schedule.loads.loaded import by_due_date
 from kilnsolver.schedule.problem.arrays import Bill, Problem
 from kilnsolver.schedule.problem.build import build
 from kilnsolver.schedule.problem.scope import Scope
-from kilnsolver.schedule.search.individual import Genes
 from kilnsolver.schedule.starts import earlier_genes, genes_of, usable_capacity
 
 BOUND_SHARE = 0.08

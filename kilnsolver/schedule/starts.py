@@ -6,10 +6,10 @@ from collections.abc import Sequence
 import numpy as np
 
 from kilnsolver.evolution.arrays import Floats, Ints, Records
+from kilnsolver.schedule.annealing.individual import SEATS, Genes, blank
 from kilnsolver.schedule.loads.firings import Loads
 from kilnsolver.schedule.problem.arrays import VOLUME, Problem
 from kilnsolver.schedule.problem.scope import Scope
-from kilnsolver.schedule.search.individual import SEATS, Genes, blank
 
 USUAL_COVER = 0.93
 """The share of its decks that a kiln is taken to fill, where no load shows it."""

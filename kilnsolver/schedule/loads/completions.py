@@ -5,9 +5,9 @@ from dataclasses import replace
 import numpy as np
 
 from kilnsolver.evolution.arrays import Ints
+from kilnsolver.schedule.annealing.improver import Effort, Improver
+from kilnsolver.schedule.annealing.individual import Genes, blank
 from kilnsolver.schedule.problem.arrays import Bill, Problem
-from kilnsolver.schedule.search.individual import Genes, blank
-from kilnsolver.schedule.search.workshop import Effort, Workshop
 
 MOVES_PER_LATE_LINE = 30
 MOST_MOVES = 6_000
@@ -15,27 +15,27 @@ MOST_MOVES = 6_000
 
 def in_turn(problem: Problem, bill: Bill, fired: Ints, order: Ints) -> Genes:
     """Each line in `order` takes the first pieces that are left."""
-    workshop, level = _fixed(problem, bill, fired)
-    genes = workshop.sweep(workshop.open(replace(blank(problem), level=level), first=order), order)
+    improver, level = _fixed(problem, bill, fired)
+    genes = improver.sweep(improver.open(replace(blank(problem), level=level), first=order), order)
     return replace(genes, level=level)
 
 
 def at_least_cost(problem: Problem, bill: Bill, fired: Ints, stage: Ints) -> Genes:
     """The lines complete by these stages as far as the loads allow, and sooner where that harms no other."""
-    workshop, level = _fixed(problem, bill, fired)
-    by_due_date = workshop.most_pressing(np.arange(len(stage)))
-    genes = workshop.sweep(workshop.open(replace(blank(problem), stage=stage, level=level)), by_due_date)
+    improver, level = _fixed(problem, bill, fired)
+    by_due_date = improver.most_pressing(np.arange(len(stage)))
+    genes = improver.sweep(improver.open(replace(blank(problem), stage=stage, level=level)), by_due_date)
     late = np.flatnonzero(genes.costs(problem))
-    draft = workshop.open(genes)
-    workshop.polish(draft, Effort(min(MOST_MOVES, MOVES_PER_LATE_LINE * len(late)), 0.0, late))
-    polished = workshop.sweep(draft, by_due_date)
+    draft = improver.open(genes)
+    improver.polish(draft, Effort(min(MOST_MOVES, MOVES_PER_LATE_LINE * len(late)), 0.0, late))
+    polished = improver.sweep(draft, by_due_date)
     return replace(polished if polished.merit >= genes.merit else genes, level=level)
 
 
-def _fixed(problem: Problem, bill: Bill, fired: Ints) -> tuple[Workshop, Ints]:
+def _fixed(problem: Problem, bill: Bill, fired: Ints) -> tuple[Improver, Ints]:
     """The same problem with all firings' loads and hours given, and so nothing left to fire."""
     level = ((fired > 0) * problem.pieces["level"][:, None]).max(axis=0)
     ends = problem.ends[np.arange(len(level)), level][:, None].repeat(problem.ends.shape[1], axis=1)
     given = problem.given + np.cumsum(fired, axis=1)
     fixed = problem._replace(given=given, supply=np.zeros_like(given), ends=ends)
-    return Workshop(fixed, bill, np.random.default_rng(0)), level
+    return Improver(fixed, bill, np.random.default_rng(0)), level

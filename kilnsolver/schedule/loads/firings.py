@@ -7,11 +7,11 @@ import numpy as np
 from kilnsolver.evolution.arrays import Ints, Records
 from kilnsolver.loading.compartments import WISH
 from kilnsolver.loading.filling import NOTHING
+from kilnsolver.schedule.annealing.individual import Genes
 from kilnsolver.schedule.loads.claims import Outlook, list_wishes
 from kilnsolver.schedule.problem.arrays import Problem, longest_levels, outcomes
 from kilnsolver.schedule.problem.scope import Scope
 from kilnsolver.schedule.problem.supply import without_casting
-from kilnsolver.schedule.search.individual import Genes
 
 FIRST_DAY = 4
 """The first day's decks get this many times the effort, since only they are loaded as planned."""

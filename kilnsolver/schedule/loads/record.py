@@ -1,21 +1,21 @@
-"""From an outcome to the `Schedule` that users get."""
+"""From loads and stages to the `Schedule` that users get."""
 
 from collections import defaultdict
 
 from kilnsolver.plan.schedule import Baseline, Completion, Schedule
 from kilnsolver.plan.score import as_deliveries, scored_plan
 from kilnsolver.plant.model import LineKey
+from kilnsolver.schedule.annealing.individual import Genes
 from kilnsolver.schedule.loads.casting import casts_for
-from kilnsolver.schedule.loads.outcome import Outcome
+from kilnsolver.schedule.loads.loaded import Loaded
 from kilnsolver.schedule.problem.arrays import Problem, outcomes
 from kilnsolver.schedule.problem.scope import Scope
-from kilnsolver.schedule.search.individual import Genes
 
 
-def schedule_of(scope: Scope, problem: Problem, outcome: Outcome) -> Schedule:
+def schedule_of(scope: Scope, problem: Problem, loaded: Loaded) -> Schedule:
     """Each line ships whole, after the firing that completes it."""
     delivered: defaultdict[int, dict[LineKey, int]] = defaultdict(dict)
-    for line, stage in zip(scope.lines, outcome.genes.stage.tolist(), strict=True):
+    for line, stage in zip(scope.lines, loaded.genes.stage.tolist(), strict=True):
         delivered[stage][line.key] = line.quantity
     plans = []
     for column, firing in enumerate(scope.firings, 1):
@@ -24,17 +24,17 @@ def schedule_of(scope: Scope, problem: Problem, outcome: Outcome) -> Schedule:
         else:
             loader = scope.loader_of(column)
             placements = loader.placements(
-                loader.spread_out(outcome.loads.placed[column], scope.load_before(column))
+                loader.spread_out(loaded.loads.placed[column], scope.load_before(column))
             )
         plans.append(scored_plan(scope.plant, firing, placements, delivered[column]))
     return Schedule(
         date=scope.options.date,
         days=scope.options.days,
-        cost=outcome.cost(problem),
+        cost=loaded.cost(problem),
         plans=tuple(plans),
         from_stock=as_deliveries(delivered[0]),
-        lines=_completions(scope, problem, outcome.genes),
-        casts=tuple(casts_for(scope, problem, outcome.loads.fired, outcome.spares)),
+        lines=_completions(scope, problem, loaded.genes),
+        casts=tuple(casts_for(scope, problem, loaded.loads.fired, loaded.spares)),
         kept=tuple(column - 1 for column in scope.kept),
     )
 

@@ -4,10 +4,10 @@ import numpy as np
 
 from kilnsolver.evolution.arrays import Ints, Records
 from kilnsolver.evolution.jit import inline, kernel
+from kilnsolver.schedule.annealing.draft import Draft, reprice, seat, set_stage, shuts_out, undo
+from kilnsolver.schedule.annealing.lines import drop_waiting, mend, put_aside
+from kilnsolver.schedule.annealing.pieces import COVERED, cover, trim
 from kilnsolver.schedule.problem.arrays import VOLUME, Problem
-from kilnsolver.schedule.search.draft import Draft, reprice, seat, set_stage, shuts_out, undo
-from kilnsolver.schedule.search.lines import drop_waiting, mend, put_aside
-from kilnsolver.schedule.search.pieces import COVERED, cover, trim
 
 
 @kernel

@@ -1,9 +1,9 @@
 """Changing a firing's colours and hours. They are not chosen beforehand, but follow from what it holds."""
 
 from kilnsolver.evolution.jit import inline, routine
+from kilnsolver.schedule.annealing.draft import Draft, bring, seat, set_level, shuts_out
+from kilnsolver.schedule.annealing.lines import mend
 from kilnsolver.schedule.problem.arrays import Problem
-from kilnsolver.schedule.search.draft import Draft, bring, seat, set_level, shuts_out
-from kilnsolver.schedule.search.lines import mend
 
 
 @inline

@@ -7,12 +7,12 @@ import numpy as np
 
 from kilnsolver.evolution.arrays import Floats, Ints
 from kilnsolver.evolution.random_numbers import new_dice
+from kilnsolver.schedule.annealing.draft import Draft, empty_draft
+from kilnsolver.schedule.annealing.individual import SEATS, Genes, Individual
+from kilnsolver.schedule.annealing.loops import Cooling, anneal, force, sweep
+from kilnsolver.schedule.annealing.repair import assemble, harden
 from kilnsolver.schedule.problem.arrays import Bill, Problem, longest_levels, outcomes
 from kilnsolver.schedule.problem.demand import allot, by_stage
-from kilnsolver.schedule.search.annealing import Cooling, anneal, force, sweep
-from kilnsolver.schedule.search.draft import Draft, empty_draft
-from kilnsolver.schedule.search.individual import SEATS, Genes, Individual
-from kilnsolver.schedule.search.repair import assemble, harden
 
 
 def E(name: str, value: float) -> float:
@@ -37,7 +37,7 @@ class Effort(NamedTuple):
     focus: Ints
 
 
-class Workshop:
+class Improver:
     def __init__(self, problem: Problem, bill: Bill, rng: np.random.Generator) -> None:
         self.problem, self.bill = problem, bill
         lines = problem.lines

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from kilnsolver.evolution.arrays import Flags, Ints, Records
+from kilnsolver.schedule.annealing.individual import Genes, blank
 from kilnsolver.schedule.loads.claims import SPARES, claims_of
 from kilnsolver.schedule.loads.completions import at_least_cost, in_turn
 from kilnsolver.schedule.loads.firings import Loads, load_firings
@@ -12,14 +13,13 @@ from kilnsolver.schedule.problem.arrays import Bill, Problem, outcomes
 from kilnsolver.schedule.problem.demand import allot, by_stage
 from kilnsolver.schedule.problem.scope import Scope
 from kilnsolver.schedule.problem.supply import moulds_of
-from kilnsolver.schedule.search.individual import Genes, blank
 
 QUICK = 0.1
 """The effort on each deck for loading by due date."""
 
 
 @dataclass(frozen=True)
-class Outcome:
+class Loaded:
     loads: Loads
     genes: Genes
     """When each line completes with these loads. It has no seats."""
@@ -30,7 +30,7 @@ class Outcome:
         return int(self.genes.costs(problem).sum())
 
 
-def by_due_date(scope: Scope, problem: Problem, bill: Bill, spares: bool = True) -> Outcome:
+def by_due_date(scope: Scope, problem: Problem, bill: Bill, spares: bool = True) -> Loaded:
     """Each firing takes what the lines lack in order of due date, as a careful planner would by hand."""
     order = np.lexsort(([-line.customer_priority for line in scope.lines], problem.lines["due"]))
     count, possible = allot(problem, bill, order)
@@ -38,10 +38,10 @@ def by_due_date(scope: Scope, problem: Problem, bill: Bill, spares: bool = True)
     if not spares:
         claims = claims[~claims["spare"]]
     loads = load_firings(scope, problem, claims, blank(problem), QUICK)
-    return Outcome(loads, in_turn(problem, bill, loads.fired, order), _to_cast(claims))
+    return Loaded(loads, in_turn(problem, bill, loads.fired, order), _to_cast(claims))
 
 
-def as_planned(scope: Scope, problem: Problem, bill: Bill, genes: Genes, effort: float) -> Outcome:
+def as_planned(scope: Scope, problem: Problem, bill: Bill, genes: Genes, effort: float) -> Loaded:
     """The planned pieces get their places first. Room that is left goes to spares and to later lines."""
     still_open = genes.stage == len(problem.columns)
     ready = problem.days[outcomes(problem, genes.level) % len(problem.days)]
@@ -53,7 +53,7 @@ def as_planned(scope: Scope, problem: Problem, bill: Bill, genes: Genes, effort:
     claims = claims_of(problem, count, order[~hopeless[order]], days)
     loads = load_firings(scope, problem, claims, genes, effort)
     spares = _to_cast(claims_of(problem, count, order[~still_open[order]], days))
-    return Outcome(loads, at_least_cost(problem, bill, loads.fired, genes.stage), spares)
+    return Loaded(loads, at_least_cost(problem, bill, loads.fired, genes.stage), spares)
 
 
 def _to_cast(claims: Records) -> Records:

@@ -4,9 +4,9 @@ import numpy as np
 
 from kilnsolver.evolution.jit import inline, routine
 from kilnsolver.evolution.random_numbers import below, uniform
+from kilnsolver.schedule.annealing.draft import Draft, set_stage
+from kilnsolver.schedule.annealing.pieces import COVERED, add_estimate, cover, trim
 from kilnsolver.schedule.problem.arrays import Problem
-from kilnsolver.schedule.search.draft import Draft, set_stage
-from kilnsolver.schedule.search.pieces import COVERED, add_estimate, cover, trim
 
 NOISE = 2.0
 """Estimates are blurred by up to this many times the temperature."""

@@ -3,8 +3,8 @@
 import numpy as np
 
 from kilnsolver.evolution.jit import inline, routine
+from kilnsolver.schedule.annealing.draft import Draft, seat, shuts_out
 from kilnsolver.schedule.problem.arrays import VOLUME, Problem, to_fire
-from kilnsolver.schedule.search.draft import Draft, seat, shuts_out
 
 COVERED = -1
 

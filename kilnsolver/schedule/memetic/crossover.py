@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from kilnsolver.schedule.search.individual import Genes
+from kilnsolver.schedule.annealing.individual import Genes
 
 
 def cross(mother: Genes, father: Genes, rng: np.random.Generator) -> Genes:

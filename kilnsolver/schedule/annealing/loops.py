@@ -7,9 +7,9 @@ import numpy as np
 from kilnsolver.evolution.arrays import Ints
 from kilnsolver.evolution.jit import inline, kernel
 from kilnsolver.evolution.random_numbers import below, uniform
+from kilnsolver.schedule.annealing.draft import Draft, reprice, undo
+from kilnsolver.schedule.annealing.moves import exchange, hasten, improve, insist, reseat, retime
 from kilnsolver.schedule.problem.arrays import Problem
-from kilnsolver.schedule.search.draft import Draft, reprice, undo
-from kilnsolver.schedule.search.moves import exchange, hasten, improve, insist, reseat, retime
 
 PRICING_PERIOD = 100
 FORCING_TRIES = 40

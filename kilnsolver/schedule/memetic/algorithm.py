@@ -6,10 +6,10 @@ import numpy as np
 
 from kilnsolver.evolution.arrays import Ints
 from kilnsolver.evolution.codec import Arrays
-from kilnsolver.schedule.search.crossover import cross
-from kilnsolver.schedule.search.individual import Genes, Individual, blank
-from kilnsolver.schedule.search.population import Population
-from kilnsolver.schedule.search.workshop import E, Effort, Workshop
+from kilnsolver.schedule.annealing.improver import E, Effort, Improver
+from kilnsolver.schedule.annealing.individual import Genes, Individual, blank
+from kilnsolver.schedule.memetic.crossover import cross
+from kilnsolver.schedule.memetic.population import Population
 from kilnsolver.schedule.setup import Setup
 
 SIZE = int(E("SIZE", 3))
@@ -36,16 +36,16 @@ class Memetic:
 
     def evolve(self, rng: np.random.Generator, done: float) -> None:
         setup, problem = self._setup, self._setup.problem
-        workshop = Workshop(problem, setup.bill, rng)
+        improver = Improver(problem, setup.bill, rng)
         genes, focus = self._breed(rng)
         heat = HEAT[0] * (HEAT[1] / HEAT[0]) ** done
         effort = Effort(self._moves(), heat, focus)
 
         promoted = rng.choice(focus, rng.integers(3)) if len(focus) else None
-        draft = workshop.open(genes, self._multipliers, promoted)
-        workshop.sweep(draft, workshop.most_pressing(np.flatnonzero(draft.stage == len(problem.columns))))
-        learnt = workshop.anneal(draft, effort)
-        self._population.add(workshop.close(draft, effort), SIZE)
+        draft = improver.open(genes, self._multipliers, promoted)
+        improver.sweep(draft, improver.most_pressing(np.flatnonzero(draft.stage == len(problem.columns))))
+        learnt = improver.anneal(draft, effort)
+        self._population.add(improver.close(draft, effort), SIZE)
         self._multipliers = REMEMBERED * self._multipliers + (1 - REMEMBERED) * learnt
         self._generations += 1
 

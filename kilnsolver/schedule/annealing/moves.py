@@ -5,11 +5,11 @@ import numpy as np
 from kilnsolver.evolution.arrays import Ints
 from kilnsolver.evolution.jit import inline, routine
 from kilnsolver.evolution.random_numbers import below, uniform
+from kilnsolver.schedule.annealing.draft import Draft, seat, set_stage, shuts_out, undo
+from kilnsolver.schedule.annealing.lines import drop, drop_waiting, lift, mend, put_aside
+from kilnsolver.schedule.annealing.pieces import COVERED, cover, trim
+from kilnsolver.schedule.annealing.recipes import admit, shorten
 from kilnsolver.schedule.problem.arrays import Problem
-from kilnsolver.schedule.search.draft import Draft, seat, set_stage, shuts_out, undo
-from kilnsolver.schedule.search.lines import drop, drop_waiting, lift, mend, put_aside
-from kilnsolver.schedule.search.pieces import COVERED, cover, trim
-from kilnsolver.schedule.search.recipes import admit, shorten
 
 MOST_EXCHANGED = 3
 LINES_SEEN = 300

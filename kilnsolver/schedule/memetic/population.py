@@ -5,7 +5,7 @@ from typing import Self
 import numpy as np
 
 from kilnsolver.evolution.codec import Arrays
-from kilnsolver.schedule.search.individual import Individual
+from kilnsolver.schedule.annealing.individual import Individual
 
 
 class Population:

@@ -1,0 +1,1 @@
+"""The local search: it anneals one schedule, with the kilns' capacities pooled."""

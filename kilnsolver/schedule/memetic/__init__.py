@@ -1,0 +1,1 @@
+"""The memetic algorithm: each island's population of whole schedules, and how it breeds."""

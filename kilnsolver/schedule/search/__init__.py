@@ -1,1 +1,0 @@
-"""The memetic search over whole schedules, with pooled capacities."""
