@@ -41,6 +41,14 @@ def inline(function: F) -> F:
     return cast(F, numba.jit(forceinline=True, **_INNER_OPTIONS)(function))
 
 
+def pasted(function: F) -> F:
+    """Paste a function's body into its one caller before compiling.
+
+    numba optimises a function again with all that it calls, so a thin layer over routines doubles their cost.
+    """
+    return cast(F, numba.jit(inline="always", **_INNER_OPTIONS)(function))
+
+
 def routine(function: F) -> F:
     """Compile once a long function that kernels call in several places. Python cannot call it."""
     return cast(F, numba.jit(**_INNER_OPTIONS)(function))
@@ -55,7 +63,7 @@ def cache_folder(stage: str) -> Path:
     package = Path(__file__).parents[1]
     sources = (stage, *_INLINES.get(stage, ()), "evolution")
     texts = [path.read_bytes() for part in sources for path in sorted((package / part).rglob("*.py"))]
-    marks = (b"@kernel", b"@inline", b"@routine", b"record(", b"(NamedTuple)")
+    marks = (b"@kernel", b"@inline", b"@routine", b"@pasted", b"record(", b"(NamedTuple)")
     compiled = b"".join(text for text in texts if any(mark in text for mark in marks))
     name = sha256(compiled + f"{numba.__version__}{package}".encode()).hexdigest()[:16]
     for base in (os.environ.get("NUMBA_CACHE_DIR"), user_cache_path("kilnsolver"), package / "__pycache__"):

@@ -5,9 +5,10 @@ from typing import NamedTuple
 import numpy as np
 
 from kilnsolver.evolution.arrays import Flags, Ints, Records, record
-from kilnsolver.evolution.jit import inline, kernel, routine
+from kilnsolver.evolution.jit import kernel, pasted, routine
 
 EMPTY = -1
+RESERVED = -2
 
 WISH = record(piece="i8", count="i8", room="i8", urgency="f8")
 """Pieces to load. `room` is where they should go, or -1. `urgency` is their worth for their size."""
@@ -72,7 +73,7 @@ def restore(shelves: Shelves, content: Ints) -> None:
             _set(shelves, slot, piece)
 
 
-@inline
+@pasted
 def _find_slot(shelves: Shelves, piece: int, preferred: int) -> int:
     rooms, grams = len(shelves.free), shelves.grams[piece]
     if 0 <= preferred < rooms and shelves.free[preferred]:
@@ -97,6 +98,8 @@ def _lightest_slot(shelves: Shelves, room: int, grams: int, shifting: bool) -> i
         bay = shelves.bays[number]
         if bay.free and shelves.spare_grams[bay.car] > most:
             best, most = number, shelves.spare_grams[bay.car]
+    if best == EMPTY:
+        return EMPTY
     bay = shelves.bays[best]
     if most < grams:
         if not shifting or grams >= shelves.too_heavy[room]:
@@ -104,13 +107,13 @@ def _lightest_slot(shelves: Shelves, room: int, grams: int, shifting: bool) -> i
         if not _lighten(shelves, bay.car, grams):
             shelves.too_heavy[room] = grams
             return EMPTY
-    slot = bay.first
-    while shelves.content[slot] != EMPTY:
-        slot += 1
-    return slot
+    for slot in range(bay.first, bay.end):
+        if shelves.content[slot] == EMPTY:
+            return slot
+    return EMPTY
 
 
-@inline
+@pasted
 def _lighten(shelves: Shelves, car: int, grams: int) -> bool:
     """Swap the car's pieces for lighter ones, or for empty slots, until it has `grams` to spare."""
     slots, content, spare = shelves.slots, shelves.content, shelves.spare_grams
@@ -121,13 +124,14 @@ def _lighten(shelves: Shelves, car: int, grams: int) -> bool:
         here, there, gain = EMPTY, EMPTY, 0
         for mine in range(len(slots)):
             piece = content[mine]
-            if slots[mine].car != car or piece == EMPTY or spare[car] + gain >= grams:
+            if slots[mine].car != car or piece < 0 or spare[car] + gain >= grams:
                 continue
             for its in range(len(slots)):
                 other = content[its]
-                saved = shelves.grams[piece] - (0 if other == EMPTY else shelves.grams[other])
+                saved = shelves.grams[piece] - (0 if other < 0 else shelves.grams[other])
                 if (
                     gain < saved <= spare[slots[its].car]
+                    and other != RESERVED
                     and slots[its].car != car
                     and shelves.fits[piece, slots[its].room]
                     and (other == EMPTY or shelves.fits[other, slots[mine].room])
@@ -141,7 +145,7 @@ def _lighten(shelves: Shelves, car: int, grams: int) -> bool:
     return spare[car] >= grams
 
 
-@inline
+@pasted
 def _clear_room(shelves: Shelves, piece: int) -> int:
     """Free a slot in a full room that the piece fits, by the shortest chain of moves. Returns the room."""
     came_from, queue, length = shelves.came_from, shelves.queue, 0
@@ -168,7 +172,7 @@ def _clear_room(shelves: Shelves, piece: int) -> int:
     return room
 
 
-@inline
+@pasted
 def _move_one(shelves: Shelves, source: int, target: int) -> bool:
     """Move the lightest piece that fits from one room to another."""
     bays, chosen, least = shelves.bays, EMPTY, np.iinfo(np.int64).max
@@ -176,9 +180,14 @@ def _move_one(shelves: Shelves, source: int, target: int) -> bool:
         piece = shelves.content[slot]
         if piece != EMPTY and shelves.fits[piece, target] and shelves.grams[piece] < least:
             chosen, least = slot, shelves.grams[piece]
+    if chosen == EMPTY:
+        return False
     piece = shelves.content[chosen]
     _set(shelves, chosen, EMPTY)
-    slot = _lightest_slot(shelves, target, least, False)
+    # The slot that it leaves is kept from whatever is shifted to make way.
+    shelves.content[chosen] = RESERVED
+    slot = _lightest_slot(shelves, target, least, True)
+    shelves.content[chosen] = EMPTY
     _set(shelves, chosen if slot == EMPTY else slot, piece)
     return slot != EMPTY
 

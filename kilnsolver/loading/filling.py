@@ -53,9 +53,15 @@ class Loader:
         # Now that the pieces are known, those that were there before take their old compartments first.
         left = np.bincount(load["piece"], minlength=len(self.pieces))
         old = before[before["place"] < self._slots]
-        old = old[rank_among_like(old["piece"]) < left[old["piece"]]]
-        steady = self._fill(wishes, effort, seed, before, old)
-        return steady if self._worth(steady, wishes) >= self._worth(load, wishes) else load
+        old = old[_rank_among_like(old["piece"]) < left[old["piece"]]]
+        # If the rest then find no way in, more and more cars are loaded afresh.
+        worth, afresh = self._worth(load, wishes), 0
+        while afresh < len(self.layout.cars):
+            steady = self._fill(wishes, effort, seed, before, old[self._car_of[old["place"]] >= afresh])
+            if self._worth(steady, wishes) >= worth:
+                return steady
+            afresh = 2 * afresh or 1
+        return load
 
     def placements(self, load: Records) -> list[Placement]:
         """The load in the plant's words, car by car."""
@@ -123,12 +129,13 @@ class Loader:
         offers["count"], offers["value"] = wishes["count"], wishes["urgency"] * area
         start, stay = None, 0.0
         if len(before) and len(wishes):
-            first_wish = np.full(len(self.pieces), -1)
-            first_wish[wishes["piece"][::-1]] = np.arange(len(wishes))[::-1]
-            start, stay = self._positions(before, first_wish[before["piece"]]), STAY * float(area.mean())
+            start, stay = (
+                self._positions(before, _wish_of(wishes, before["piece"])),
+                STAY * float(area.mean()),
+            )
         spare = shelves.spare_grams, int(shelves.spare_mm3[0])
         positions = pack(self._decks, *spare, gap, offers, effort, seed, self._layouts, start, stay)
-        load = _as_before(self._placed(positions, wishes["piece"][positions["offer"]]), before, self._offers)
+        load = self._placed(positions, wishes["piece"][positions["offer"]])
         wishes["count"] -= np.bincount(positions["offer"], minlength=len(wishes))
         np.subtract.at(shelves.spare_grams, self._car_of[load["place"]], self.grams[load["piece"]])
         shelves.spare_mm3[0] -= self.mm3[load["piece"]].sum()
@@ -204,7 +211,7 @@ class Loader:
         return np.argsort([self._numbers[1][place] for place in in_order])
 
 
-def rank_among_like(values: Ints) -> Ints:
+def _rank_among_like(values: Ints) -> Ints:
     """For each value, how many equal ones come before it."""
     order = np.argsort(values, kind="stable")
     rank = np.empty(len(values), np.int64)
@@ -212,34 +219,15 @@ def rank_among_like(values: Ints) -> Ints:
     return rank
 
 
-def _taken(wishes: Records, pieces: Ints) -> Ints:
-    """How many of each wish these pieces meet, if a type's earlier wishes are met first."""
+def _wish_of(wishes: Records, pieces: Ints) -> Ints:
+    """The wish that each piece meets, if a type's earlier wishes are met first. -1 if there is none left."""
     order = np.argsort(wishes["piece"], kind="stable")
-    kinds, counts = wishes["piece"][order], wishes["count"][order]
-    before = np.cumsum(counts) - counts
-    before -= before[np.searchsorted(kinds, kinds)]
-    have = np.bincount(pieces, minlength=kinds.max(initial=0) + 1)[kinds]
-    taken = np.empty(len(wishes), np.int64)
-    taken[order] = np.clip(have - before, 0, counts)
-    return taken
+    kinds, ends = wishes["piece"][order], np.cumsum(wishes["count"][order])
+    first = np.append(0, ends)[np.searchsorted(kinds, pieces)]
+    found = np.searchsorted(ends, first + _rank_among_like(pieces), side="right")
+    return np.where(np.append(kinds, -1)[found] == pieces, np.append(order, -1)[found], -1)
 
 
-def _as_before(load: Records, before: Records, offers: Records) -> Records:
-    """The packer knows only shapes. Where one stands as it did, give it back its colour if that is loaded."""
-    if not len(before):
-        return load
-    shapes = offers[["width", "depth", "height", "grams"]].tolist()
-    old = {tuple(row[1:]): row[0] for row in before.tolist()}
-    left = np.bincount(load["piece"], minlength=len(offers))
-    loose = []
-    for number, (piece, *position) in enumerate(load.tolist()):
-        was = old.get(tuple(position))
-        if was is not None and left[was] and shapes[was] == shapes[piece]:
-            load["piece"][number] = was
-            left[was] -= 1
-        else:
-            loose.append(number)
-    others = np.repeat(np.arange(len(left)), left).tolist()
-    loose.sort(key=lambda number: shapes[load["piece"][number]])
-    load["piece"][loose] = sorted(others, key=shapes.__getitem__)
-    return load
+def _taken(wishes: Records, pieces: Ints) -> Ints:
+    """How many of each wish these pieces meet."""
+    return np.bincount(_wish_of(wishes, pieces) + 1, minlength=len(wishes) + 1)[1:]

@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from kilnsolver.evolution.arrays import Floats, Ints
-from kilnsolver.evolution.jit import inline, kernel
+from kilnsolver.evolution.jit import kernel, pasted
 from kilnsolver.schedule.problem.arrays import VOLUME, Bill, Problem, outcomes
 from kilnsolver.schedule.problem.demand import as_pieces
 
@@ -21,7 +21,7 @@ MOST_STEPS = 6_000
 MOST_WORK = 4 * 10**8
 """In steps times cells, so that a large plant without a time limit waits for seconds and no more."""
 STRIDE = 20
-STEP_SIZES = (1.0, 0.003)
+STEP_SIZES = (12.0, 0.05)
 """The first and the last, in days of a usual line's lateness for each of its pieces."""
 MEMORY = (0.8, 0.99)
 FROM_STOCK = -1
@@ -133,7 +133,7 @@ def _ascend(problem: Problem, relaxation: Relaxation, steps: int, taken: int, si
             price[at] = max(0.0, price[at] + size * trend[at] / (np.sqrt(spread[at] / warmed) + 1e-9))
 
 
-@inline
+@pasted
 def _price_piece(problem: Problem, relaxation: Relaxation, piece: int) -> None:
     """The least price of one good piece by each stage, and where it then comes from."""
     (pieces, columns), resources = problem.supply.shape, problem.capacity.shape[1]
@@ -169,7 +169,7 @@ def _price_piece(problem: Problem, relaxation: Relaxation, piece: int) -> None:
         stock_price -= price[stock + column]
 
 
-@inline
+@pasted
 def _choose_stages(problem: Problem, relaxation: Relaxation) -> float:
     columns, paid = len(problem.columns), 0.0
     for line in range(len(problem.lines)):
@@ -188,7 +188,7 @@ def _choose_stages(problem: Problem, relaxation: Relaxation) -> float:
     return paid
 
 
-@inline
+@pasted
 def _add_usage(problem: Problem, relaxation: Relaxation, piece: int) -> None:
     (pieces, columns), resources = problem.supply.shape, problem.capacity.shape[1]
     row, usage, rooms = problem.pieces[piece], relaxation.usage, problem.size.shape[2]

@@ -11,9 +11,10 @@ from kilnsolver.plan.schedule_checker import broken_schedule
 from kilnsolver.plant.model import Plant
 from kilnsolver.records import Search
 from kilnsolver.schedule.annealing.individual import Individual
-from kilnsolver.schedule.loads.loaded import as_planned, by_due_date
+from kilnsolver.schedule.loads.loaded import by_due_date
 from kilnsolver.schedule.loads.record import baseline_of, schedule_of
 from kilnsolver.schedule.problem.scope import Scope
+from kilnsolver.schedule.refitting import with_real_loads
 from kilnsolver.schedule.setup import Setup
 
 
@@ -27,10 +28,11 @@ def make_schedule(
 ) -> Schedule:
     """The best elite with real loads, unless by due date costs less, or the earlier schedule no more."""
     scope, problem = Scope(plant, options, kept), setup.problem
-    loaded = as_planned(scope, problem, setup.bill, max(elites, key=lambda elite: elite.merit), setup.effort)
+    loaded = with_real_loads(scope, setup, max(elites, key=lambda elite: elite.merit))
     baseline = baseline_of(scope, problem, setup.by_due_date)
     if baseline.cost < loaded.cost(problem) and not options.firm:
-        loaded = by_due_date(scope, problem, setup.bill)
+        # A new scope has none of the layouts that the packer has found since, so it gives the same loads.
+        loaded = by_due_date(Scope(plant, options, kept), problem, setup.bill)
 
     previous = options.previous
     if previous and previous.cost <= loaded.cost(problem) and _still_holds(scope, previous):

@@ -5,6 +5,8 @@ from dataclasses import dataclass
 from time import perf_counter
 from typing import Self
 
+import numpy as np
+
 from kilnsolver.evolution.arrays import Floats
 from kilnsolver.evolution.codec import pack, unpack
 from kilnsolver.options import ScheduleOptions
@@ -24,6 +26,9 @@ PACKING_SHARE = 0.06
 """Of the time limit, for the decks of the schedule that wins."""
 EFFORTS = (0.1, 4.0)
 """The least and the most on each deck."""
+REFITTING_SHARE = 0.08
+REFIT_SECONDS = 0.02
+MOST_REFITS = 8
 SECONDS_PER_PIECE = 12e-6
 """To write down and check one placement."""
 
@@ -33,17 +38,24 @@ class Setup:
     options: ScheduleOptions
     """Without the earlier schedule, which is in `earlier` and `problem.before`."""
     problem: Problem
+    """With the capacity that the search may count on."""
+    whole_capacity: Floats
     bill: Bill
     bound: float
     multipliers: Floats
     by_due_date: Genes
     earlier: Genes | None
     effort: float
+    """On each deck of the schedule that wins."""
+    refits: int
+    """How often it may be cut to fit and loaded again."""
     finishing_seconds: float
 
     def to_bytes(self) -> bytes:
         figures = {
-            name: getattr(self, name) for name in ("bound", "multipliers", "effort", "finishing_seconds")
+            name: value
+            for name, value in vars(self).items()
+            if np.isscalar(value) or isinstance(value, np.ndarray)
         }
         return pack(
             setup={"options": self.options.model_dump_json(), **figures},
@@ -75,9 +87,10 @@ def prepare(plant: Plant, options: ScheduleOptions, kept: Sequence[Plan] = (), s
     loading = perf_counter() - started
 
     decks = sum(scope.loader_of(column).layout.deck_count for column in range(1, len(problem.columns)))
-    packing = PACKING_SHARE * (options.seconds or options.usual_seconds)
-    effort = min(max(1000 * packing / max(1, decks), EFFORTS[0]), EFFORTS[1])
-    finishing = loading + decks * effort / 1000 + SECONDS_PER_PIECE * int(baseline.loads.fired.sum())
+    limit = options.seconds or options.usual_seconds
+    effort = min(max(1000 * PACKING_SHARE * limit / max(1, decks), EFFORTS[0]), EFFORTS[1])
+    packing, writing = decks * effort / 1000, SECONDS_PER_PIECE * int(baseline.loads.fired.sum())
+    finishing = loading + packing + writing
 
     left = None if options.seconds is None else options.seconds - spent - loading - finishing
     bound = lower_bound(problem, bill, None if left is None else BOUND_SHARE * left)
@@ -86,11 +99,13 @@ def prepare(plant: Plant, options: ScheduleOptions, kept: Sequence[Plan] = (), s
     return Setup(
         options=options.model_copy(update={"previous": None}),
         problem=problem._replace(capacity=capacity),
+        whole_capacity=problem.capacity,
         bill=bill,
         bound=bound.cost,
         multipliers=bound.multipliers,
         by_due_date=genes_of(scope, problem, baseline.loads.placed, baseline.genes.stage),
         earlier=earlier,
         effort=effort,
+        refits=min(MOST_REFITS, int(REFITTING_SHARE * limit / (REFIT_SECONDS + packing + writing))),
         finishing_seconds=finishing,
     )

@@ -61,7 +61,7 @@ def usable_capacity(scope: Scope, problem: Problem, earlier: Genes | None, trial
     shown = (
         genes_of(scope, problem, trial.placed, np.zeros(0, np.int64)) if trial else earlier or blank(problem)
     )
-    used, refused = _used(problem, shown), trial.refused if trial else False
+    used, refused = used_by(problem, shown), trial.refused if trial else False
     for kiln, loader in enumerate(scope.loaders):
         own, rooms = (columns["kiln"] == kiln) & (columns["rooms"] > 0), loader.rooms
         pools, first_room = VOLUME + 1 + np.arange(len(rooms.pool_grams)), VOLUME + 1 + len(rooms.pool_grams)
@@ -80,11 +80,12 @@ def usable_capacity(scope: Scope, problem: Problem, earlier: Genes | None, trial
     soon = columns["day"] < columns["day"][1] + SPARE_DAYS
     capacity[soon] -= np.floor(FOR_SPARES * rejects * capacity * problem.unit)[soon] / problem.unit[soon]
     if earlier:
-        capacity = np.maximum(capacity, np.minimum(problem.capacity, _used(problem, earlier)))
+        capacity = np.maximum(capacity, np.minimum(problem.capacity, used_by(problem, earlier)))
     return capacity
 
 
-def _used(problem: Problem, genes: Genes) -> Floats:
+def used_by(problem: Problem, genes: Genes) -> Floats:
+    """[column, resource]"""
     piece, column, room, count = (genes.seats[name] for name in ("piece", "column", "room", "count"))
     at, used = problem.columns[column], np.zeros_like(problem.capacity)
     np.add.at(used, (column, VOLUME), count * problem.pieces["mm3"][piece])

@@ -9,10 +9,11 @@ from kilnsolver.evolution.arrays import Floats, Ints
 from kilnsolver.evolution.random_numbers import new_dice
 from kilnsolver.schedule.annealing.draft import Draft, empty_draft
 from kilnsolver.schedule.annealing.individual import SEATS, Genes, Individual
-from kilnsolver.schedule.annealing.loops import Cooling, anneal, force, sweep
+from kilnsolver.schedule.annealing.loops import Cooling, anneal, sweep
 from kilnsolver.schedule.annealing.repair import assemble, harden
 from kilnsolver.schedule.problem.arrays import Bill, Problem, longest_levels, outcomes
 from kilnsolver.schedule.problem.demand import allot, by_stage
+from kilnsolver.schedule.problem.supply import surplus
 
 
 def E(name: str, value: float) -> float:
@@ -26,6 +27,7 @@ LEARNING = E("LEARN", 0.1)
 OPENING = E("OPENING", 0.02)
 SHARES = (E("SH0", 0.6), E("SH1", 0.3), E("SH2", 0.1))
 """Of the moves: with soft capacities, while they harden, and with strict ones."""
+FORCING_MOVES = 30
 FAINT = 1e-4
 """Under strict capacities the prices are scaled by this, and only break ties."""
 
@@ -50,7 +52,7 @@ class Improver:
             E("EXCH", 0.1),
             E("INSIST", 0.05),
             E("RECOL", 0.02) * (choosy or slow),
-            0.005 * slow,
+            0.02 * slow,
         )
         self._dice = new_dice(rng)
 
@@ -76,7 +78,11 @@ class Improver:
     def force(self, draft: Draft, lines: Ints) -> None:
         """Put these lines on time where that pays, even if others must give up pieces or colours."""
         sweep(self.problem, draft, lines)
-        force(self.problem, draft, lines)
+        stiffness, cold = (STIFFNESS[0] * self._price,) * 2, (COLD * self._day,) * 2
+        for recolouring in (0.0, 0.5):
+            late = lines[self.problem.cost[lines, draft.outcome[draft.stage[lines]]] > 0]
+            mix = (0.0, 0.0, 1 - recolouring, recolouring, 0.0)
+            anneal(self.problem, draft, Cooling(FORCING_MOVES * len(late), cold, stiffness, 0.0, mix), late)
 
     def most_pressing(self, lines: Ints) -> Ints:
         """These lines by due date, and the weightier first."""
@@ -114,7 +120,10 @@ class Improver:
         seats = np.empty(len(taken), SEATS)
         seats["piece"], seats["column"], seats["room"] = np.unravel_index(taken, draft.seats.shape)
         seats["count"] = draft.seats.ravel()[taken]
-        score, merit = problem.cost[at].sum(), -problem.worth[at].sum() - changes
+        score, merit = (
+            problem.cost[at].sum(),
+            -problem.worth[at].sum() - changes - self._price * surplus(problem, draft.fired),
+        )
         return Individual(draft.stage.copy(), draft.level.copy(), seats, float(score), float(merit))
 
     def _run(

@@ -39,7 +39,7 @@ class Individual(Genes):
     score: float
     """The cost."""
     merit: float
-    """Minus the sum of the cost, the risk and the price of changes."""
+    """Minus the sum of the cost, the risk, and the prices of changes and of needless casts."""
     settled: bool = True
     """False while there is risk to take out, however low the cost is."""
 

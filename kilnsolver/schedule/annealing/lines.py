@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from kilnsolver.evolution.jit import inline, routine
+from kilnsolver.evolution.jit import pasted, routine
 from kilnsolver.evolution.random_numbers import below, uniform
 from kilnsolver.schedule.annealing.draft import Draft, set_stage
 from kilnsolver.schedule.annealing.pieces import COVERED, add_estimate, cover, trim
@@ -49,7 +49,7 @@ def drop(problem: Problem, draft: Draft, line: int, unless: int) -> bool:
     for _ in range(TRIES):
         best = 0
         for stage in range(still_open + 1):
-            if estimate[stage] <= estimate[best]:
+            if estimate[stage] < estimate[best]:
                 best = stage
         if best == unless:
             return False
@@ -87,7 +87,7 @@ def mend(problem: Problem, draft: Draft, piece: int, favoured: int) -> None:
         put_aside(problem, draft, victim)
 
 
-@inline
+@pasted
 def _complete(problem: Problem, draft: Draft, line: int, stage: int) -> bool:
     set_stage(problem, draft, line, stage)
     for need in range(problem.lines[line].first, problem.lines[line].end):

@@ -5,14 +5,13 @@ from typing import NamedTuple
 import numpy as np
 
 from kilnsolver.evolution.arrays import Ints
-from kilnsolver.evolution.jit import inline, kernel
+from kilnsolver.evolution.jit import inline, kernel, pasted
 from kilnsolver.evolution.random_numbers import below, uniform
 from kilnsolver.schedule.annealing.draft import Draft, reprice, undo
 from kilnsolver.schedule.annealing.moves import exchange, hasten, improve, insist, reseat, retime
 from kilnsolver.schedule.problem.arrays import Problem
 
 PRICING_PERIOD = 100
-FORCING_TRIES = 40
 
 
 class Cooling(NamedTuple):
@@ -51,21 +50,7 @@ def sweep(problem: Problem, draft: Draft, lines: Ints) -> None:
         improve(problem, draft, line)
 
 
-@kernel
-def force(problem: Problem, draft: Draft, lines: Ints) -> None:
-    """Insist on each of these lines until it is on time, for as long as that might still succeed."""
-    for line in lines:
-        for attempt in range(FORCING_TRIES):
-            if problem.cost[line, draft.outcome[draft.stage[line]]] > 0:
-                draft.now[0].energy, draft.now[0].logged = 0.0, 0
-                if (
-                    not insist(problem, draft, line, attempt >= FORCING_TRIES // 4)
-                    or draft.now[0].energy >= 0
-                ):
-                    undo(problem, draft, 0)
-
-
-@inline
+@pasted
 def _move(problem: Problem, draft: Draft, cooling: Cooling, focus: Ints) -> bool:
     line, roll = focus[below(draft.dice, len(focus))], uniform(draft.dice)
     reseating, exchanging, insisting, recolouring, hastening = cooling.mix

@@ -3,7 +3,7 @@
 import numpy as np
 
 from kilnsolver.evolution.arrays import Ints
-from kilnsolver.evolution.jit import inline, routine
+from kilnsolver.evolution.jit import inline, pasted, routine
 from kilnsolver.evolution.random_numbers import below, uniform
 from kilnsolver.schedule.annealing.draft import Draft, seat, set_stage, shuts_out, undo
 from kilnsolver.schedule.annealing.lines import drop, drop_waiting, lift, mend, put_aside
@@ -17,7 +17,7 @@ LINES_INVITED = 30
 """After a firing has changed its colours, so many lines are looked at, and so many are tried again."""
 
 
-@inline
+@pasted
 def retime(problem: Problem, draft: Draft, line: int) -> bool:
     """Give a line another stage, if one looks better."""
     old = draft.stage[line]
@@ -25,7 +25,7 @@ def retime(problem: Problem, draft: Draft, line: int) -> bool:
     return drop(problem, draft, line, old)
 
 
-@inline
+@pasted
 def reseat(problem: Problem, draft: Draft, line: int) -> bool:
     """Fire some of a line's pieces elsewhere."""
     piece = _any_piece(problem, draft, line)
@@ -46,7 +46,7 @@ def reseat(problem: Problem, draft: Draft, line: int) -> bool:
     return cover(problem, draft, piece) == COVERED
 
 
-@inline
+@pasted
 def exchange(problem: Problem, draft: Draft, line: int, focus: Ints) -> bool:
     """Lift a line and a few rivals for its pieces or its room, and let the line choose first."""
     put_aside(problem, draft, line)
@@ -89,7 +89,7 @@ def insist(problem: Problem, draft: Draft, line: int, recolour: bool) -> bool:
     return True
 
 
-@inline
+@pasted
 def hasten(problem: Problem, draft: Draft) -> bool:
     """End a firing a day sooner."""
     if not shorten(problem, draft, below(draft.dice, len(problem.columns))):
@@ -108,7 +108,7 @@ def improve(problem: Problem, draft: Draft, line: int) -> None:
         undo(problem, draft, mark)
 
 
-@inline
+@pasted
 def _invite(problem: Problem, draft: Draft, column: int) -> None:
     """Try again the lines whose pieces a firing has only now begun to take."""
     lines, invited = len(problem.lines), 0

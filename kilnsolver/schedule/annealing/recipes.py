@@ -1,12 +1,12 @@
 """Changing a firing's colours and hours. They are not chosen beforehand, but follow from what it holds."""
 
-from kilnsolver.evolution.jit import inline, routine
+from kilnsolver.evolution.jit import pasted, routine
 from kilnsolver.schedule.annealing.draft import Draft, bring, seat, set_level, shuts_out
 from kilnsolver.schedule.annealing.lines import mend
 from kilnsolver.schedule.problem.arrays import Problem
 
 
-@inline
+@pasted
 def admit(problem: Problem, draft: Draft, piece: int, column: int, favoured: int) -> None:
     """Make a firing take a piece, by sending elsewhere what clashes with it."""
     row, ends = problem.pieces[piece], problem.ends
@@ -22,7 +22,7 @@ def admit(problem: Problem, draft: Draft, piece: int, column: int, favoured: int
     bring(problem, draft, column, row.family, -1)
 
 
-@inline
+@pasted
 def shorten(problem: Problem, draft: Draft, column: int) -> bool:
     """Send away the pieces that make a firing end on a later day than it could. False if there are none."""
     level = draft.level[column]

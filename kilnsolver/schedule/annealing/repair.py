@@ -3,7 +3,7 @@
 import numpy as np
 
 from kilnsolver.evolution.arrays import Ints, Records
-from kilnsolver.evolution.jit import inline, kernel
+from kilnsolver.evolution.jit import inline, kernel, pasted
 from kilnsolver.schedule.annealing.draft import Draft, reprice, seat, set_stage, shuts_out, undo
 from kilnsolver.schedule.annealing.lines import drop_waiting, mend, put_aside
 from kilnsolver.schedule.annealing.pieces import COVERED, cover, trim
@@ -47,7 +47,7 @@ def harden(problem: Problem, draft: Draft) -> None:
     drop_waiting(problem, draft)
 
 
-@inline
+@pasted
 def _relieve(problem: Problem, draft: Draft, column: int, resource: int) -> int:
     """Move pieces off a resource until it is within its capacity. Else returns the cheapest line to delay."""
     at, cheapest, least = problem.columns[column], -1, np.inf

@@ -9,6 +9,7 @@ from kilnsolver.evolution.arrays import Flags, Floats, Ints, Records, record
 from kilnsolver.evolution.jit import inline, kernel
 from kilnsolver.loading.filling import PRESSING
 from kilnsolver.schedule.problem.arrays import PLENTY, Problem
+from kilnsolver.schedule.problem.demand import with_spares
 
 CLAIM = record(piece="i8", upto="i8", day="f8", until="f8", spare="?")
 """That `upto` of a piece be fired in all. Claims are served in order of `day`, and lapse after `until`."""
@@ -34,10 +35,8 @@ class Outlook(NamedTuple):
     """By it and those before it."""
     rooms: Ints
     """[piece, room]: its own part of the plan."""
-    on_hand: Ints
-    """What can have been fired by now without casting."""
     thrifty: Ints
-    """And with only such casts as the orders need sooner or later."""
+    """What can have been fired by now, with only such casts as the orders need sooner or later."""
     wished: Ints
     barred: Flags
     """Of each family."""
@@ -65,17 +64,6 @@ def claims_of(problem: Problem, count: Ints, order: Ints, days: Floats) -> Recor
         layers.append(layer[useful][np.argsort(rank[line[useful]], kind="stable")])
     claims = np.concatenate(layers)
     return claims[np.argsort(claims["day"], kind="stable")]
-
-
-def with_spares(pieces: Records, good: Ints, deviations: float) -> Ints:
-    """How many to fire for so many good ones, counting the stock, and so many deviations of the rejects."""
-    short = np.maximum(0, good - pieces["stock"])
-    spare = deviations * np.sqrt(short * (1 - 1 / pieces["per_good"]))
-    # To the nearest piece: rounding up would add a whole spare to every single piece.
-    fired = np.maximum(
-        np.ceil(short * pieces["per_good"] - 1e-7), np.rint((short + spare) * pieces["per_good"])
-    )
-    return fired.clip(0, PLENTY).astype(np.int64)
 
 
 @kernel
@@ -114,7 +102,7 @@ def _asked(
     """A piece, how many of it are wanted in all, and how urgently."""
     if step >= 4:
         as_before = outlook.fired[number] + problem.before[number, outlook.column]
-        upto = min(outlook.on_hand[number], as_before if step == 4 else PLENTY)
+        upto = min(problem.on_hand[number, outlook.column], as_before if step == 4 else PLENTY)
         return number, upto, UNORDERED * (6 - step)
     claim = claims[number]
     piece, ahead = claim.piece, claim.day - outlook.day

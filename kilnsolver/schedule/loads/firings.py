@@ -11,7 +11,7 @@ from kilnsolver.schedule.annealing.individual import Genes
 from kilnsolver.schedule.loads.claims import Outlook, list_wishes
 from kilnsolver.schedule.problem.arrays import Problem, longest_levels, outcomes
 from kilnsolver.schedule.problem.scope import Scope
-from kilnsolver.schedule.problem.supply import without_casting
+from kilnsolver.schedule.problem.supply import thrifty_supply
 
 FIRST_DAY = 4
 """The first day's decks get this many times the effort, since only they are loaded as planned."""
@@ -30,11 +30,9 @@ class Loads:
 
 def load_firings(scope: Scope, problem: Problem, claims: Records, genes: Genes, effort: float) -> Loads:
     pieces, columns = problem.supply.shape
-    on_hand = without_casting(scope, problem.columns["day"]) - problem.given
-    on_hand = np.minimum.accumulate(on_hand[:, ::-1], axis=1)[:, ::-1]
     claimed = np.zeros(pieces, np.int64)
     np.maximum.at(claimed, claims["piece"], claims["upto"])
-    to_cast = np.maximum(0, claimed - problem.given[:, -1] - on_hand[:, -1])
+    thrifty = thrifty_supply(problem, claimed)
     planned, level = np.cumsum(genes.fired(problem), axis=1), longest_levels(problem, genes.level)
     ready = problem.days[outcomes(problem, level)[:-1]]
 
@@ -49,8 +47,7 @@ def load_firings(scope: Scope, problem: Problem, claims: Records, genes: Genes, 
             fired=fired,
             planned=planned[:, column].copy(),
             rooms=_rooms(problem, genes.seats[genes.seats["column"] == column]),
-            on_hand=on_hand[:, column].copy(),
-            thrifty=on_hand[:, column] + to_cast,
+            thrifty=thrifty[:, column].copy(),
             wished=np.zeros(pieces, np.int64),
             barred=np.zeros(len(problem.clash), np.bool_),
             present=np.zeros(len(problem.clash), np.bool_),

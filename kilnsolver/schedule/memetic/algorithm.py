@@ -10,6 +10,8 @@ from kilnsolver.schedule.annealing.improver import E, Effort, Improver
 from kilnsolver.schedule.annealing.individual import Genes, Individual, blank
 from kilnsolver.schedule.memetic.crossover import cross
 from kilnsolver.schedule.memetic.population import Population
+from kilnsolver.schedule.problem.demand import wanted_in_all
+from kilnsolver.schedule.problem.supply import thrifty_supply
 from kilnsolver.schedule.setup import Setup
 
 SIZE = int(E("SIZE", 3))
@@ -30,12 +32,15 @@ SETTLING_GENERATIONS = 12
 class Memetic:
     def __init__(self, setup: Setup, island: int, state: Arrays) -> None:
         self._setup, self._island = setup, island
+        self._thrifty = thrifty_supply(setup.problem, wanted_in_all(setup.problem, setup.bill))
         self._population = Population.from_state(state)
         self._multipliers = state.get("multipliers", setup.multipliers)
         self._generations = int(state.get("generations", 0))
 
     def evolve(self, rng: np.random.Generator, done: float) -> None:
         setup, problem = self._setup, self._setup.problem
+        if self._generations % 2 == 0:
+            problem = problem._replace(supply=self._thrifty)
         improver = Improver(problem, setup.bill, rng)
         genes, focus = self._breed(rng)
         heat = HEAT[0] * (HEAT[1] / HEAT[0]) ** done

@@ -49,6 +49,8 @@ class Problem(NamedTuple):
 
     supply: Ints
     """[piece, column]: the most that the search may have fired by then."""
+    on_hand: Ints
+    """The same without casting. It is negative where kept loads count on casts."""
     given: Ints
     """[piece, column]: what the kept loads have fired by then."""
     before: Ints

@@ -35,6 +35,7 @@ def build(scope: Scope) -> tuple[Problem, Bill]:
     columns = _columns(scope, lines)
     size, pool, capacity, unit = _resources(scope, pieces, columns)
     given = np.cumsum(scope.counts(scope.kept), axis=1)
+    supply, on_hand = supply_of(scope, columns["day"], given)
     days, ends = _ends(scope, hours)
 
     cost = cost_table(lines, days)
@@ -48,7 +49,8 @@ def build(scope: Scope) -> tuple[Problem, Bill]:
         needs=needs,
         first_user=np.searchsorted(needs["piece"][users], np.arange(len(pieces) + 1)),
         users=users,
-        supply=supply_of(scope, columns["day"], given),
+        supply=supply,
+        on_hand=on_hand,
         given=given,
         before=scope.counts(scope.earlier),
         allowed=_allowed(scope, columns, size),

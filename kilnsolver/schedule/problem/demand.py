@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from kilnsolver.evolution.arrays import Flags, Ints, Records
+from kilnsolver.evolution.arrays import Flags, Floats, Ints, Records
 from kilnsolver.evolution.jit import kernel
 from kilnsolver.plan.lateness import weight_of
 from kilnsolver.plant.limits import MAX_NEED
-from kilnsolver.schedule.problem.arrays import LINE, NEED, PART, Bill, Problem
+from kilnsolver.schedule.problem.arrays import LINE, NEED, PART, PLENTY, Bill, Problem
 from kilnsolver.schedule.problem.scope import Scope
 
 
@@ -57,6 +57,23 @@ def by_stage(problem: Problem, stage: Ints, first: Ints | None = None) -> Ints:
     if first is not None:
         rank[first] = np.arange(-len(first), 0)
     return np.lexsort((-problem.lines["weight"], problem.lines["due"], rank))
+
+
+def with_spares(pieces: Records, good: Ints | Floats, deviations: float) -> Ints:
+    """How many to fire for so many good ones, counting the stock, and so many deviations of the rejects."""
+    short = np.maximum(0, good - pieces["stock"])
+    spare = deviations * np.sqrt(short * (1 - 1 / pieces["per_good"]))
+    # To the nearest piece: rounding up would add a whole spare to every single piece.
+    fired = np.maximum(
+        np.ceil(short * pieces["per_good"] - 1e-7), np.rint((short + spare) * pieces["per_good"])
+    )
+    return fired.clip(0, PLENTY).astype(np.int64)
+
+
+def wanted_in_all(problem: Problem, bill: Bill) -> Ints:
+    """How many of each piece must be fired to complete every line."""
+    count, _ = allot(problem, bill, np.arange(len(problem.lines)))
+    return with_spares(problem.pieces, np.bincount(problem.needs["piece"], count, len(problem.pieces)), 0.0)
 
 
 def as_pieces(problem: Problem, bill: Bill) -> tuple[Ints, Ints]:

@@ -4,7 +4,7 @@ import numpy as np
 
 from kilnsolver.errors import InputError
 from kilnsolver.evolution.arrays import Ints
-from kilnsolver.schedule.problem.arrays import PLENTY
+from kilnsolver.schedule.problem.arrays import PLENTY, Problem
 from kilnsolver.schedule.problem.scope import Scope
 
 
@@ -29,11 +29,12 @@ def moulds_of(scope: Scope) -> tuple[Ints, Ints]:
     return np.array(days, np.int64), np.array(per_day, np.int64)
 
 
-def supply_of(scope: Scope, days: Ints, given: Ints) -> Ints:
-    """The most that can have been fired by each column, and still leave the kept loads their pieces."""
+def supply_of(scope: Scope, days: Ints, given: Ints) -> tuple[Ints, Ints]:
+    """`Problem.supply` and `Problem.on_hand`. Both leave the kept loads their pieces."""
     drying, per_day = moulds_of(scope)
+    on_hand = without_casting(scope, days) - given
     cast = per_day[:, None] * np.maximum(0, days - drying[:, None] - scope.first_cast + 1)
-    left = np.minimum(without_casting(scope, days) + cast - given, PLENTY)
+    left = np.minimum(on_hand + cast, PLENTY)
     for column, piece in np.argwhere(left.T < 0)[:1]:
         plan = scope.kept[column]
         raise InputError(
@@ -41,4 +42,23 @@ def supply_of(scope: Scope, days: Ints, given: Ints) -> Ints:
             f"{-left[piece, column]} more of {scope.pieces[piece].piece} than can be there by then"
         )
     left[:, 0] = 0
-    return np.ascontiguousarray(np.minimum.accumulate(left[:, ::-1], axis=1)[:, ::-1])
+    return _least_from_then_on(left), _least_from_then_on(on_hand)
+
+
+def thrifty_supply(problem: Problem, wanted: Ints) -> Ints:
+    """The supply with only such casts as are needed sooner or later, for `wanted` of each piece in all.
+
+    Casting more, to be ahead of an arrival, leaves pieces over that nobody has ordered.
+    """
+    casts = np.maximum(0, wanted - problem.given[:, -1] - problem.on_hand[:, -1])
+    return (problem.on_hand + casts[:, None]).clip(0, problem.supply)
+
+
+def surplus(problem: Problem, fired: Ints) -> int:
+    """How many pieces are cast for these firings although as many arrive later."""
+    cast = np.maximum(0, np.cumsum(fired, axis=1) - problem.on_hand)
+    return int((cast.max(axis=1) - cast[:, -1]).sum())
+
+
+def _least_from_then_on(counts: Ints) -> Ints:
+    return np.ascontiguousarray(np.minimum.accumulate(counts[:, ::-1], axis=1)[:, ::-1])

@@ -1,0 +1,55 @@
+"""Giving a searched schedule real loads. Where they fall short of the plan, the plan is cut to fit."""
+
+import numpy as np
+
+from kilnsolver.evolution.arrays import Floats, Ints
+from kilnsolver.schedule.annealing.improver import Effort, Improver
+from kilnsolver.schedule.annealing.individual import Genes, Individual
+from kilnsolver.schedule.loads.loaded import Loaded, as_planned
+from kilnsolver.schedule.problem.arrays import Problem
+from kilnsolver.schedule.problem.scope import Scope
+from kilnsolver.schedule.setup import MOST_REFITS, Setup
+from kilnsolver.schedule.starts import used_by
+
+MOVES = 4_000
+HEAT = 0.3
+
+
+def with_real_loads(scope: Scope, setup: Setup, planned: Individual) -> Loaded:
+    """The search counts decks by area and pools the cars' weights, so what it plans may not stand."""
+    problem, rng = setup.problem, np.random.default_rng(setup.options.seed)
+    best = loaded = as_planned(scope, problem, setup.bill, planned, setup.effort)
+    cautious = setup.refits == MOST_REFITS and (problem.capacity < setup.whole_capacity).any()
+    for _ in range(setup.refits):
+        if best.cost(problem) > planned.score:
+            problem = problem._replace(capacity=_what_stood(scope, problem, planned, loaded.loads.fired))
+        elif cautious and best.cost(problem) > setup.bound:
+            # In a small kiln the margins are whole pieces, and there is time to try without them.
+            problem, cautious = problem._replace(capacity=setup.whole_capacity), False
+        else:
+            break
+        improver = Improver(problem, setup.bill, rng)
+        draft, effort = (
+            improver.open(planned, setup.multipliers),
+            Effort(MOVES, HEAT, np.arange(len(scope.lines))),
+        )
+        improver.anneal(draft, effort)
+        planned = improver.close(draft, effort)
+        loaded = as_planned(scope, problem, setup.bill, planned, setup.effort)
+        best = min(best, loaded, key=lambda one: one.cost(problem))
+    return best
+
+
+def _what_stood(scope: Scope, problem: Problem, planned: Genes, fired: Ints) -> Floats:
+    """The capacities, cut below the plan's use where a firing left a planned piece out."""
+    behind = np.cumsum(planned.fired(problem) - fired, axis=1)
+    used, capacity = used_by(problem, planned), problem.capacity.copy()
+    for piece, column, room, _ in planned.seats.tolist():
+        if behind[piece, column] > max(0, behind[piece, column - 1]):
+            at = problem.columns[column]
+            if scope.loader_of(column).rooms.on_decks[room]:
+                resource, size = at["first_room"] + room, problem.size[at["kiln"], piece, room]
+            else:
+                resource, size = problem.pool[at["kiln"], room], problem.pieces["grams"][piece]
+            capacity[column, resource] = min(capacity[column, resource], used[column, resource] - size / 4)
+    return capacity
