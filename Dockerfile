@@ -15,8 +15,5 @@ USER kiln
 WORKDIR /home/kiln
 ENV PATH=/opt/kilnsolver/bin:$PATH KILN_DATA_DIR=/data
 # Compiles the search into the image, so that a new worker starts in seconds.
-RUN kilnsolver example example \
-    && kilnsolver schedule example --local --generations 2 --out plans \
-    && kilnsolver plan example --local --generations 2 --out plans \
-    && rm -r example plans
+RUN python -c "from workers.worker import PRELOADED, warm_up; list(map(warm_up, PRELOADED))"
 CMD ["kilnsolver", "up"]

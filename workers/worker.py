@@ -21,8 +21,11 @@ from workers import COMPILING
 from workers.logs import is_quiet, start_logging
 from workers.node import adopt, node_name, run_node
 
+PRELOADED: tuple[Kernels, ...] = ("schedule", "memetic", "decks")
+"""The searches that jobs use by default."""
 
-def run_worker(settings: Settings, algorithms: Sequence[Kernels] = ("schedule", "memetic", "decks")) -> int:
+
+def run_worker(settings: Settings, algorithms: Sequence[Kernels] = PRELOADED) -> int:
     """`algorithms` are loaded before the fork. A process loads any other when it first meets it."""
     if not all(map(is_compiled, algorithms)):
         print(COMPILING, file=sys.stderr, flush=True)
