@@ -85,7 +85,8 @@ def _stances(shapes: Records) -> Records:
 @inline
 def tier_of(supply: Supply, shape: int, number: int) -> Any:
     """The tier of a shape's piece with this number, which must be below the shape's count."""
-    tier = supply.shapes[shape].first_tier
-    while supply.tiers[tier].end <= number:
-        tier += 1
-    return supply.tiers[tier]
+    low, high = supply.shapes[shape].first_tier, supply.shapes[shape].end_tier - 1
+    while low < high:
+        middle = (low + high) >> 1
+        low, high = (middle + 1, high) if supply.tiers[middle].end <= number else (low, middle)
+    return supply.tiers[low]

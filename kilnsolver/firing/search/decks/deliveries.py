@@ -21,8 +21,14 @@ FREE = 1e200
 BATCH = 32
 """A want's units are added and taken off in steps of about this part of them."""
 
-RUN = record(piece="i8", start="i8", end="i8", value="f8")
-"""A piece's numbers from `start` to before `end`, each worth `value`."""
+RUN = record(
+    piece="i8",
+    start="i8",  # the piece's numbers from `start` to before `end`
+    end="i8",
+    value="f8",  # of each
+    together="f8",  # how many pieces their unit needs; 0 without a unit
+    ahead="f8",  # the cost of that unit and all better ones
+)
 _STOCK = record(
     fixed="i8",  # in the kiln already
     most="i8",
@@ -100,12 +106,8 @@ def add_units(problem: Problem, ledger: Ledger, room: float, room_for_singles: f
 
 
 @kernel
-def take_off_units(problem: Problem, ledger: Ledger, runs: Records, room: float, caution: float) -> int:
-    """Take off the poorest units until the fixed pieces cover the rest. Returns how many runs it wrote.
-
-    Half a unit is worth nothing. So with `caution` of 1, each piece of a unit that is within `room` is
-    valued as the whole unit, and those of a unit beyond it are marked down as much.
-    """
+def take_off_units(problem: Problem, ledger: Ledger, runs: Records) -> int:
+    """Take off the poorest units until the fixed pieces cover the rest. Returns how many runs it wrote."""
     totals, wants, count = ledger.totals[0], ledger.wants, 0
     for row in wants:
         row.rate = 0.0 if row.units else inf
@@ -124,13 +126,12 @@ def take_off_units(problem: Problem, ledger: Ledger, runs: Records, room: float,
             _deliver(problem, ledger, want, step)
             row.rate = rate
             continue
-        together = max(1, (pieces - totals.pieces) / step) ** caution
-        rate = rate * together if cost <= room else rate / together
         for node in range(problem.wants[want].first_node, problem.wants[want].end_node):
             piece = problem.nodes[node]
             if piece < len(ledger.stock) and count < len(runs):
                 run = runs[count]
                 run.piece, run.value = piece, rate * ledger.stock[piece].cost
+                run.together, run.ahead = (pieces - totals.pieces) / step, cost
                 run.start = max(ledger.lack[piece], ledger.stock[piece].fixed)
                 run.end = ledger.lack[piece] - ledger.change[piece]
                 count += run.end > run.start

@@ -83,7 +83,7 @@ class DeckLoader:
         """This load, with the best deliveries that it is found to cover, going from these units."""
         problem, counts = self.problem, counts_of(self.problem, slots, positions)
         ledger = new_ledger(problem, counts, np.maximum(counts, self.most), self._costs.per_piece, units)
-        take_off_units(problem, ledger, np.zeros(0, RUN), 0.0, 0.0)
+        take_off_units(problem, ledger, np.zeros(0, RUN))
         ledger.stock["most"] = counts
         for _ in range(TRADE_ROUNDS):
             add_units(problem, ledger, 0.0, 0.0)

@@ -23,7 +23,7 @@ def runs_for(problem: Problem, ledger: Ledger, room: float, rng: np.random.Gener
     stock, units = ledger.stock, ledger.wants["units"].copy()
     needed = np.maximum(stock["fixed"], ledger.lack[: len(stock)])
     for_units = np.zeros(min(ledger.totals["pieces"][0], MAX_IN_KILN), RUN)
-    count = take_off_units(problem, ledger, for_units, room * rng.uniform(*COMMITTED), rng.uniform(*CAUTION))
+    for_units = for_units[: take_off_units(problem, ledger, for_units)]
 
     # The pieces that no unit needs: those that the paper's objective values, and then the rest.
     piece, start, end, value = tier_rows(problem.pieces, problem.tiers)
@@ -34,7 +34,24 @@ def runs_for(problem: Problem, ledger: Ledger, room: float, rng: np.random.Gener
     others["start"] = np.maximum(np.concatenate([start, valued]), needed[piece])
     others["end"] = np.minimum(np.concatenate([end, stock["most"]]), stock["most"][piece])
     others["value"] = np.pad(value, (0, len(stock))) + problem.pieces["gain"][piece]
-    return _in_order(for_units[:count], others), units
+    others = _in_order(others)
+    _commit(for_units, others, stock, room * rng.uniform(*COMMITTED), rng.uniform(*CAUTION))
+    return _in_order(for_units, others), units
+
+
+def _commit(for_units: Records, others: Records, stock: Records, room: float, caution: float) -> None:
+    """Half a unit is worth nothing, so raise the pieces of units that are within the room and lower the rest.
+
+    With `caution` of 1, each piece of a unit within the room is valued as the whole unit.
+    """
+    rates = others["value"] / stock["cost"][others["piece"]]
+    order = np.argsort(-rates, kind="stable")
+    filled = np.cumsum(
+        np.append(0, (stock["cost"][others["piece"]] * (others["end"] - others["start"]))[order])
+    )
+    rivals = filled[np.searchsorted(-rates[order], -for_units["value"] / stock["cost"][for_units["piece"]])]
+    within = for_units["ahead"] + rivals <= room
+    for_units["value"] *= np.maximum(1, for_units["together"]) ** np.where(within, caution, -caution)
 
 
 def favouring(runs: Records, aboard: Ints, bonus: float) -> Records:
