@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from kilnsolver.evolution.arrays import Floats, Ints
+from kilnsolver.evolution.arrays import Floats, Ints, Records
 from kilnsolver.firing.problem.arrays import Problem
 from kilnsolver.loading.decks.arrays import fits_deck
 
@@ -34,7 +34,7 @@ class DeckRoom(NamedTuple):
     """Of each shape, on all these decks."""
 
 
-def deck_rooms(problem: Problem, shapes: Ints, available: Floats) -> tuple[list[DeckRoom], Ints]:
+def deck_rooms(problem: Problem, shapes: Ints, available: Records) -> tuple[list[DeckRoom], Ints]:
     """The rooms for these pieces, of which so many are available, and the room of each deck."""
     decks, boxes, gap = problem.decks, problem.boxes[shapes], problem.gap
     cars = problem.cars[decks["car"]]
@@ -59,7 +59,7 @@ def deck_rooms(problem: Problem, shapes: Ints, available: Floats) -> tuple[list[
     return rooms, room_of
 
 
-def _limits(sides: Ints, available: Floats, deck: Ints, extra: int) -> tuple[Floats, Floats]:
+def _limits(sides: Ints, available: Records, deck: Ints, extra: int) -> tuple[Floats, Floats]:
     """The area's row and the `extra` most promising others; and the most of each shape on the deck."""
     stances = np.stack([sides, sides[:, ::-1]])
     across, along = (
@@ -74,7 +74,7 @@ def _limits(sides: Ints, available: Floats, deck: Ints, extra: int) -> tuple[Flo
     return np.vstack([area, best]), np.floor(1 / rows.max(axis=0) + 1e-9)
 
 
-def _longest_line(sides: Ints, available: Floats, length: int) -> int:
+def _longest_line(sides: Ints, available: Records, length: int) -> int:
     """The largest sum of pieces' sides that is at most this length."""
     sums, within = 1, (2 << length) - 1
     for (width, depth), count in zip(sides.tolist(), available.tolist(), strict=True):

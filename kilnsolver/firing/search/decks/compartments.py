@@ -15,7 +15,7 @@ def compartment_loader(problem: Problem, positions: Records, prices: Floats | No
     pieces, items, tiers = problem.pieces.copy(), problem.items.copy(), problem.tiers.copy()
     items["stock"][: len(pieces)] += aboard
     pieces["pending"] = np.minimum(pieces["pending"] - aboard, len(problem.slots))
-    pieces["pending"] *= problem.fits.any(axis=1)[pieces["kind"]]
+    pieces["pending"] *= problem.fits[pieces["kind"]].any(axis=1)
     for piece in np.flatnonzero(aboard * (pieces["end_tier"] - pieces["first_tier"])):
         upto = tiers["upto"][pieces["first_tier"][piece] : pieces["end_tier"][piece]]
         upto[:] = np.maximum(0, upto - aboard[piece])

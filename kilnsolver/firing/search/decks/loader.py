@@ -104,8 +104,8 @@ class DeckLoader:
         lack = new_ledger(problem, counts, counts, costs.per_piece, load.units).lack[: len(counts)]
         earned = np.maximum(lack * costs.per_piece, self._own_values(counts)) / np.maximum(counts, 1)
         earned = np.minimum(earned, costs.per_piece)[load.positions["offer"]]
-        room = np.bincount(problem.decks["car"], costs.per_deck, cars)
-        room += costs.per_gram * spare_grams(problem, load.slots, load.positions[:0])
+        room = costs.per_gram * spare_grams(problem, load.slots, load.positions[:0])
+        room += np.bincount(problem.decks["car"], costs.per_deck, cars)
         used = np.bincount(problem.decks["car"][load.positions["deck"]], earned, cars)
         return np.maximum(0, 1 - used / np.maximum(room, 1e-15))
 
@@ -131,4 +131,6 @@ def spare_grams(problem: Problem, slots: Slots, positions: Records) -> Ints:
 def _values(owners: Records, tiers: Records, amounts: Ints) -> Floats:
     """What the tiers of these pieces or wants give for these amounts."""
     owner, start, end, value = tier_rows(owners, tiers)
-    return np.bincount(owner, value * (np.clip(amounts[owner], start, end) - start), len(owners)) + 0.0
+    return np.bincount(owner, value * (np.clip(amounts[owner], start, end) - start), len(owners)).astype(
+        np.float64
+    )
