@@ -4,8 +4,8 @@ import os
 import shutil
 import subprocess
 import sys
-import sysconfig
 import venv
+from importlib.metadata import distribution
 
 from tests.examples import ROOT
 
@@ -23,7 +23,7 @@ def install(folder, source):
     venv.create(folder, symlinks=True)
     (packages,) = folder.glob("lib/python*/site-packages")
     # A path in a .pth file does not bring along that folder's own .pth files, so not the editable install.
-    (packages / "borrowed.pth").write_text(sysconfig.get_path("purelib"))
+    (packages / "borrowed.pth").write_text(str(distribution("numba").locate_file("")))
     offline = ["--no-index", "--no-deps", "--no-build-isolation", "--ignore-installed", "--no-compile"]
     run(folder / "bin/python", "-P", "-m", "pip", "install", *offline, source)
     return packages
