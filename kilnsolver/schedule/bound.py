@@ -21,7 +21,7 @@ MOST_STEPS = 6_000
 MOST_WORK = 4 * 10**8
 """In steps times cells, so that a large plant without a time limit waits for seconds and no more."""
 STRIDE = 20
-STEP_SIZES = (12.0, 0.05)
+STEP_SIZES = (6.0, 0.02)
 """The first and the last, in days of a usual line's lateness for each of its pieces."""
 MEMORY = (0.8, 0.99)
 FROM_STOCK = -1
