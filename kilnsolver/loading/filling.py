@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -22,8 +23,15 @@ PLACED = record(piece="i8", place="i8", x="i8", y="i8", turned="?")
 NOTHING = np.zeros(0, PLACED)
 PRESSING = 2.0
 """The least urgency of a wish that must not be given up to leave other pieces where they were."""
-STAY = 0.5
-"""A piece left where it stood on a deck is worth this much more, in usual pieces of urgency 1."""
+
+
+class Before(NamedTuple):
+    load: Records
+    stay: float
+    """What a piece gains by standing on a deck as it did, in usual pieces of urgency 1."""
+
+
+AFRESH = Before(NOTHING, 0.0)
 
 
 class Loader:
@@ -42,17 +50,17 @@ class Loader:
         )
         self._layouts = Layouts()
 
-    def fill(self, wishes: Records, effort: float, seed: int = 0, before: Records = NOTHING) -> Records:
+    def fill(self, wishes: Records, effort: float, seed: int = 0, before: Before = AFRESH) -> Records:
         """A load of these wishes, which are in order of urgency and can share a firing.
 
         `effort` is about the milliseconds for each deck. Where they can, pieces stand as they did `before`.
         """
         load = self._fill(wishes, effort, seed, before)
-        if not self._slots or not len(before):
+        if not self._slots or not len(before.load):
             return load
         # Now that the pieces are known, those that were there before take their old compartments first.
         left = np.bincount(load["piece"], minlength=len(self.pieces))
-        old = before[before["place"] < self._slots]
+        old = before.load[before.load["place"] < self._slots]
         old = old[_rank_among_like(old["piece"]) < left[old["piece"]]]
         # If the rest then find no way in, more and more cars are loaded afresh.
         worth, afresh = self._worth(load, wishes), 0
@@ -86,9 +94,9 @@ class Loader:
         )
 
     def spread_out(self, load: Records, before: Records = NOTHING) -> Records:
-        """The load with each deck's spare room shared among its pieces. Decks as `before` stay so."""
-        changed = np.setxor1d(load, before)["place"] if len(before) else load["place"]
-        moving = (load["place"] >= self._slots) & np.isin(load["place"], changed)
+        """The load with each deck's spare room shared among its pieces, unless they stand as `before`."""
+        settled = np.intersect1d(load, before)["place"]
+        moving = (load["place"] >= self._slots) & ~np.isin(load["place"], settled)
         if not moving.any():
             return load
         positions = self._positions(load[moving], load["piece"][moving])
@@ -96,7 +104,7 @@ class Loader:
         return np.concatenate([load[~moving], self._placed(moved, moved["offer"])])
 
     def _fill(
-        self, wishes: Records, effort: float, seed: int, before: Records, staying: Records = NOTHING
+        self, wishes: Records, effort: float, seed: int, before: Before, staying: Records = NOTHING
     ) -> Records:
         shelves, left = self._empty_shelves(), wishes.copy()
         if len(staying):
@@ -109,8 +117,8 @@ class Loader:
         meant = np.flatnonzero((left["room"] >= 0) & (left["room"] < len(shelves.free)))
         self._shelve(shelves, left, meant[np.argsort(-self.grams[left["piece"][meant]], kind="stable")])
         on_decks = NOTHING
-        if len(self._decks):
-            on_decks = self._pack(shelves, left, effort, seed, before[before["place"] >= self._slots])
+        if len(self._decks) and len(wishes):
+            on_decks = self._pack(shelves, left, effort, seed, before)
         self._shelve(shelves, left, np.flatnonzero(left["count"]))
         shelved = np.zeros(np.count_nonzero(shelves.content != EMPTY), PLACED)
         shelved["place"] = np.flatnonzero(shelves.content != EMPTY)
@@ -123,17 +131,13 @@ class Loader:
             compartments.fill(shelves, wishes[chosen], placed)
             wishes["count"][chosen] -= placed
 
-    def _pack(self, shelves: Shelves, wishes: Records, effort: float, seed: int, before: Records) -> Records:
+    def _pack(self, shelves: Shelves, wishes: Records, effort: float, seed: int, before: Before) -> Records:
         gap, offers = self.layout.gap_mm, self._offers[wishes["piece"]]
         area = (offers["width"] + gap) * (offers["depth"] + gap)
         offers["count"], offers["value"] = wishes["count"], wishes["urgency"] * area
-        start, stay = None, 0.0
-        if len(before) and len(wishes):
-            start, stay = (
-                self._positions(before, _wish_of(wishes, before["piece"])),
-                STAY * float(area.mean()),
-            )
-        spare = shelves.spare_grams, int(shelves.spare_mm3[0])
+        old = before.load[before.load["place"] >= self._slots]
+        start = self._positions(old, _wish_of(wishes, old["piece"])) if len(old) else None
+        spare, stay = (shelves.spare_grams, int(shelves.spare_mm3[0])), before.stay * float(area.mean())
         positions = pack(self._decks, *spare, gap, offers, effort, seed, self._layouts, start, stay)
         load = self._placed(positions, wishes["piece"][positions["offer"]])
         wishes["count"] -= np.bincount(positions["offer"], minlength=len(wishes))

@@ -14,13 +14,12 @@ from kilnsolver.schedule.loads.loaded import as_planned
 from kilnsolver.schedule.loads.record import schedule_of
 from kilnsolver.schedule.problem.build import build
 from kilnsolver.schedule.problem.scope import Scope
-from kilnsolver.schedule.result import checked
 from kilnsolver.schedule.starts import earlier_genes, usable_capacity
 
-PRICING_STEPS = 150
+PRICING_STEPS = 1000
 MOVES_PER_LINE = 15
-MOST_MOVES = 12_000
-HEAT = 0.05
+MOST_MOVES = 20_000
+HEAT = 0.3
 PACKING_EFFORT = 0.1
 
 
@@ -30,10 +29,11 @@ def amend(
     firm: Sequence[LineKey] = (),
     since: datetime | None = None,
     cast_from: date | None = None,
+    seed: int = 0,
 ) -> Schedule:
     """`firm` lines are put on time if that can be done, and the lines that lose least give way.
 
-    The result has no bound, and the same arguments give the same result.
+    The result has no bound and is not checked, and the same arguments give the same result.
     """
     options = ScheduleOptions(
         date=schedule.date,
@@ -50,7 +50,7 @@ def amend(
     assert genes
     problem = problem._replace(capacity=usable_capacity(scope, problem, genes, None))
 
-    improver, lines = Improver(problem, bill, np.random.default_rng(0)), np.arange(len(problem.lines))
+    improver, lines = Improver(problem, bill, np.random.default_rng(seed)), np.arange(len(problem.lines))
     pressed = np.flatnonzero([line.key in firm for line in scope.lines])
     late = np.flatnonzero(genes.costs(problem))
     effort = Effort(min(MOST_MOVES, MOVES_PER_LINE * len(lines)), HEAT, np.concatenate([lines, late, late]))
@@ -62,4 +62,4 @@ def amend(
             improver.anneal(draft, effort)
         tried.append(improver.close(draft, effort))
     best = max(tried, key=lambda individual: individual.merit)
-    return checked(plant, schedule_of(scope, problem, as_planned(scope, problem, bill, best, PACKING_EFFORT)))
+    return schedule_of(scope, problem, as_planned(scope, problem, bill, best, PACKING_EFFORT))

@@ -40,6 +40,19 @@ def with_real_loads(scope: Scope, setup: Setup, planned: Individual) -> Loaded:
     return best
 
 
+def least_changed(scope: Scope, setup: Setup, earlier: Genes) -> Loaded:
+    """The earlier schedule, mended where it must be, with open lines fitted into the room that it left."""
+    improver = Improver(setup.problem, setup.bill, np.random.default_rng(setup.options.seed))
+    mended = improver.close(improver.open(earlier), Effort(0, 0.0, np.zeros(0, np.int64)))
+    return as_planned(scope, setup.problem, setup.bill, mended, setup.effort)
+
+
+def cost_with_changes(scope: Scope, problem: Problem, loaded: Loaded) -> float:
+    """The cost, and the price of every piece that does not stand as in the earlier schedule."""
+    moved = [len(np.setdiff1d(scope.load_before(at), load)) for at, load in enumerate(loaded.loads.placed)]
+    return loaded.cost(problem) + float(problem.columns["change"] @ moved)
+
+
 def _what_stood(scope: Scope, problem: Problem, planned: Genes, fired: Ints) -> Floats:
     """The capacities, cut below the plan's use where a firing left a planned piece out."""
     behind = np.cumsum(planned.fired(problem) - fired, axis=1)

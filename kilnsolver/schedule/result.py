@@ -14,7 +14,7 @@ from kilnsolver.schedule.annealing.individual import Individual
 from kilnsolver.schedule.loads.loaded import by_due_date
 from kilnsolver.schedule.loads.record import baseline_of, schedule_of
 from kilnsolver.schedule.problem.scope import Scope
-from kilnsolver.schedule.refitting import with_real_loads
+from kilnsolver.schedule.refitting import cost_with_changes, least_changed, with_real_loads
 from kilnsolver.schedule.setup import Setup
 
 
@@ -29,6 +29,9 @@ def make_schedule(
     """The best elite with real loads, unless by due date costs less, or the earlier schedule no more."""
     scope, problem = Scope(plant, options, kept), setup.problem
     loaded = with_real_loads(scope, setup, max(elites, key=lambda elite: elite.merit))
+    if setup.earlier:
+        steady = least_changed(scope, setup, setup.earlier)
+        loaded = min(loaded, steady, key=lambda one: cost_with_changes(scope, problem, one))
     baseline = baseline_of(scope, problem, setup.by_due_date)
     if baseline.cost < loaded.cost(problem) and not options.firm:
         # A new scope has none of the layouts that the packer has found since, so it gives the same loads.

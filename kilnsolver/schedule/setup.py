@@ -90,7 +90,7 @@ def prepare(plant: Plant, options: ScheduleOptions, kept: Sequence[Plan] = (), s
     limit = options.seconds or options.usual_seconds
     effort = min(max(1000 * PACKING_SHARE * limit / max(1, decks), EFFORTS[0]), EFFORTS[1])
     packing, writing = decks * effort / 1000, SECONDS_PER_PIECE * int(baseline.loads.fired.sum())
-    finishing = loading + packing + writing
+    finishing = (loading + packing) * (2 if options.previous else 1) + writing
 
     left = None if options.seconds is None else options.seconds - spent - loading - finishing
     bound = lower_bound(problem, bill, None if left is None else BOUND_SHARE * left)

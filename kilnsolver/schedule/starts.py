@@ -11,10 +11,10 @@ from kilnsolver.schedule.loads.firings import Loads
 from kilnsolver.schedule.problem.arrays import VOLUME, Problem
 from kilnsolver.schedule.problem.scope import Scope
 
-USUAL_COVER = 0.93
+USUAL_COVER = 0.95
 """The share of its decks that a kiln is taken to fill, where no load shows it."""
-NO_CHOICE = float(os.environ.get("NO_CHOICE", 0.98))
-"""Given pieces cover this share of what the packer covers when it may choose among many."""
+NO_CHOICE = (float(os.environ.get("NC0", 0.015)), float(os.environ.get("NC1", 0.05)))
+"""Given pieces cover less than the packer does when it may choose: by a share of all decks, and of one."""
 UNEVEN = float(os.environ.get("UNEVEN", 0.1))
 """Cars that share their weight limits are each taken to fall short by this share of a usual piece."""
 FOR_SPARES = float(os.environ.get("FOR_SPARES", 0.25))
@@ -70,8 +70,9 @@ def usable_capacity(scope: Scope, problem: Problem, earlier: Genes | None, trial
             covered = used[:, decks].sum(axis=1) / rooms.space[rooms.on_decks].sum()
             light = (used[:, :first_room] < USUAL_COVER * problem.capacity[:, :first_room]).all(axis=1)
             full = own & light & refused
-            cover = NO_CHOICE * np.quantile(covered[full], 0.75) if full.any() else USUAL_COVER
-            capacity[np.ix_(own, decks)] *= max(cover, NO_CHOICE * covered[own].max())
+            share = 1 - NO_CHOICE[0] - NO_CHOICE[1] / loader.layout.deck_count
+            cover = np.quantile(covered[full], 0.75) if full.any() else max(USUAL_COVER, covered[own].max())
+            capacity[np.ix_(own, decks)] *= share * cover
         margin = UNEVEN * (rooms.pool_cars > 1) * rooms.pool_cars * problem.pieces["grams"].mean()
         capacity[np.ix_(own, pools)] -= np.minimum(margin, (1 - USUAL_COVER) * rooms.pool_grams)
 

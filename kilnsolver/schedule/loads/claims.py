@@ -1,46 +1,16 @@
-"""What each firing should hold, in order: its planned pieces, spares, later lines' pieces, the rest."""
+"""The lines' claims on the firings: for their own pieces, and for spares against rejects."""
 
 import os
-from typing import NamedTuple
 
 import numpy as np
 
-from kilnsolver.evolution.arrays import Flags, Floats, Ints, Records, record
-from kilnsolver.evolution.jit import inline, kernel
-from kilnsolver.loading.filling import PRESSING
-from kilnsolver.schedule.problem.arrays import PLENTY, Problem
+from kilnsolver.evolution.arrays import Floats, Ints, Records
+from kilnsolver.schedule.loads.wishes import CLAIM
+from kilnsolver.schedule.problem.arrays import Problem
 from kilnsolver.schedule.problem.demand import with_spares
-
-CLAIM = record(piece="i8", upto="i8", day="f8", until="f8", spare="?")
-"""That `upto` of a piece be fired in all. Claims are served in order of `day`, and lapse after `until`."""
 
 SPARES = ((float(os.environ.get("Z1", 1.0)), 1.5), (float(os.environ.get("Z2", 1.6)), 3.5))
 """So many standard deviations of the rejects are as urgent as a line that is due so many days later."""
-SOON = 2
-"""Claims of up to so many days ahead come before keeping an earlier load as it was."""
-DUE_NOW, PLANNED, UNORDERED = 8 * PRESSING, 4 * PRESSING, 0.01
-"""Urgencies. Other claims have from `PRESSING` down to half of it."""
-
-
-class Outlook(NamedTuple):
-    """One firing's view of every piece."""
-
-    column: int
-    day: int
-    """On which it ends."""
-    level: int
-    fired: Ints
-    """By the firings before it."""
-    planned: Ints
-    """By it and those before it."""
-    rooms: Ints
-    """[piece, room]: its own part of the plan."""
-    thrifty: Ints
-    """What can have been fired by now, with only such casts as the orders need sooner or later."""
-    wished: Ints
-    barred: Flags
-    """Of each family."""
-    present: Flags
 
 
 def claims_of(problem: Problem, count: Ints, order: Ints, days: Floats) -> Records:
@@ -64,73 +34,3 @@ def claims_of(problem: Problem, count: Ints, order: Ints, days: Floats) -> Recor
         layers.append(layer[useful][np.argsort(rank[line[useful]], kind="stable")])
     claims = np.concatenate(layers)
     return claims[np.argsort(claims["day"], kind="stable")]
-
-
-@kernel
-def list_wishes(problem: Problem, outlook: Outlook, claims: Records, wishes: Records) -> int:
-    """Fill `wishes` with pieces that can all share the firing, the most urgent first. Returns how many."""
-    column, listed = outlook.column, 0
-    for piece in range(len(problem.pieces)):
-        outlook.wished[piece] = outlook.fired[piece]
-        for room in range(outlook.rooms.shape[1]):
-            if outlook.rooms[piece, room] and outlook.planned[piece] > outlook.fired[piece]:
-                _admits(problem, outlook, piece)
-
-    for step in range(6):
-        for number in range(len(claims) if step < 4 else len(problem.pieces)):
-            piece, upto, urgency = _asked(problem, outlook, claims, step, number)
-            count = min(upto, problem.supply[piece, column]) - outlook.wished[piece]
-            if count <= 0 or not _admits(problem, outlook, piece):
-                continue
-            outlook.wished[piece] += count
-            for room in range(outlook.rooms.shape[1] + 1):
-                some = count if room == outlook.rooms.shape[1] else min(count, outlook.rooms[piece, room])
-                if some:
-                    wish = wishes[listed]
-                    wish.piece, wish["count"], wish.room, wish.urgency = piece, some, -1, urgency
-                    if room < outlook.rooms.shape[1]:
-                        wish.room = room
-                        outlook.rooms[piece, room] -= some
-                    listed, count = listed + 1, count - some
-    return listed
-
-
-@inline
-def _asked(
-    problem: Problem, outlook: Outlook, claims: Records, step: int, number: int
-) -> tuple[int, int, float]:
-    """A piece, how many of it are wanted in all, and how urgently."""
-    if step >= 4:
-        as_before = outlook.fired[number] + problem.before[number, outlook.column]
-        upto = min(problem.on_hand[number, outlook.column], as_before if step == 4 else PLENTY)
-        return number, upto, UNORDERED * (6 - step)
-    claim = claims[number]
-    piece, ahead = claim.piece, claim.day - outlook.day
-    upto = claim.upto - problem.given[piece, outlook.column]
-    if step == 0:
-        return (
-            piece,
-            0 if claim.spare else min(upto, outlook.planned[piece]),
-            PLANNED if ahead > 0 else DUE_NOW,
-        )
-    if outlook.day > claim.until:
-        return piece, 0, 0.0
-    upto = min(claim.upto - problem.given[piece, len(problem.columns) - 1], outlook.thrifty[piece])
-    if step == 1:
-        return piece, upto if ahead <= SOON else 0, PRESSING * (1 + 0.5 / (1 + np.exp(ahead / SOON)))
-    if step == 2:
-        return piece, min(upto, outlook.fired[piece] + problem.before[piece, outlook.column]), 0.99 * PRESSING
-    return piece, upto, PRESSING * (0.5 + 0.48 * 0.9 ** max(0.0, ahead - SOON))
-
-
-@inline
-def _admits(problem: Problem, outlook: Outlook, piece: int) -> bool:
-    """Whether the piece can join those wished so far. If so, it bars what clashes with it."""
-    row = problem.pieces[piece]
-    if not problem.allowed[piece, outlook.column] or row.level > outlook.level or outlook.barred[row.family]:
-        return False
-    if not outlook.present[row.family]:
-        outlook.present[row.family] = True
-        for family in range(len(outlook.barred)):
-            outlook.barred[family] |= problem.clash[row.family, family]
-    return True

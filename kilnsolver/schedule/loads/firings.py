@@ -6,15 +6,17 @@ import numpy as np
 
 from kilnsolver.evolution.arrays import Ints, Records
 from kilnsolver.loading.compartments import WISH
-from kilnsolver.loading.filling import NOTHING
+from kilnsolver.loading.filling import AFRESH, NOTHING, Before
 from kilnsolver.schedule.annealing.individual import Genes
-from kilnsolver.schedule.loads.claims import Outlook, list_wishes
+from kilnsolver.schedule.loads.wishes import Outlook, list_wishes
 from kilnsolver.schedule.problem.arrays import Problem, longest_levels, outcomes
 from kilnsolver.schedule.problem.scope import Scope
 from kilnsolver.schedule.problem.supply import thrifty_supply
 
 FIRST_DAY = 4
 """The first day's decks get this many times the effort, since only they are loaded as planned."""
+STAY, STAY_LATER = 2.0, 0.02
+"""`Before.stay` on the first day, which the crew may have begun, and after it."""
 
 
 @dataclass(frozen=True)
@@ -54,8 +56,11 @@ def load_firings(scope: Scope, problem: Problem, claims: Records, genes: Genes, 
         )
         wished = wishes[: list_wishes(problem, outlook, claims, wishes)]
         first_day = problem.columns["day"][column] == problem.columns["day"][problem.columns["rooms"] > 0][0]
-        loader, seed = scope.loader_of(column), scope.options.seed
-        load = loader.fill(wished, effort * (FIRST_DAY if first_day else 1), seed, scope.load_before(column))
+        before = AFRESH
+        if problem.before[:, column].any():
+            before = Before(scope.load_before(column), STAY if first_day else STAY_LATER)
+        work = effort * (FIRST_DAY if first_day else 1)
+        load = scope.loader_of(column).fill(wished, work, scope.options.seed, before)
         loads.placed[column], loads.refused[column] = load, len(load) < wished["count"].sum()
         loads.fired[:, column] = np.bincount(load["piece"], minlength=pieces)
         fired += loads.fired[:, column]

@@ -37,7 +37,7 @@ def by_due_date(scope: Scope, problem: Problem, bill: Bill, spares: bool = True)
     claims = claims_of(problem, count, order[possible[order]], problem.lines["due"])
     if not spares:
         claims = claims[~claims["spare"]]
-    loads = load_firings(scope, problem, claims, blank(problem), QUICK)
+    loads = load_firings(scope, problem._replace(before=0 * problem.before), claims, blank(problem), QUICK)
     return Loaded(loads, in_turn(problem, bill, loads.fired, order), _to_cast(claims))
 
 

@@ -22,6 +22,8 @@ FIRM = 10_000
 """How many times its weight a firm line counts in the search."""
 YIELD_STEPS = 10**6
 """Yields are rounded down to this, so that floating point never counts on a piece too many."""
+CHANGE_ON_DECKS = 5
+"""On a deck, another piece moves about this many."""
 LATER_CHANGE = 0.001
 """A change to a later day's load costs this share of one on the first day, which the crew may have begun."""
 
@@ -116,7 +118,9 @@ def _columns(scope: Scope, lines: Records) -> Records:
         pieces = sum(line.quantity * scope.plant.pieces_per_unit[line.item] for line in scope.lines)
         price = lateness(1) * lines["weight"].sum() / max(1, pieces)
         days = columns["day"][changeable]
-        columns["change"][changeable] = price * np.where(days == days.min(), 1, LATER_CHANGE)
+        on_decks = [scope.loader_of(column).layout.deck_count > 0 for column in changeable]
+        first_day = np.where(on_decks, CHANGE_ON_DECKS, 1)
+        columns["change"][changeable] = price * np.where(days == days.min(), first_day, LATER_CHANGE)
     return columns
 
 
