@@ -28,6 +28,11 @@ from kilnsolver.plant.limits import MAX_COMPARTMENTS, MAX_LEVELS, MAX_ROWS
 
 FORMS = ("csv", "plant.xlsx", "plant.json")
 REPEATS = 3
+MARKUP = {
+    "HTML": ("<table>", "<tr><td>a</td></tr>\n", "</table>"),
+    "MHTML": ("MIME-Version: 1.0\nContent-Type: text/html\n\n<table>", "<tr><td>a</td></tr>\n", "</table>"),
+    "XML 2003": ("<Workbook><Worksheet>", "<Row><Cell/></Row>\n", "</Worksheet></Workbook>"),
+}
 
 
 def apart(work: Callable[..., Any], *arguments: Any) -> Any:
@@ -116,6 +121,10 @@ def oversized(folder: Path) -> Iterator[tuple[str, Path]]:
     yield "unpacked size", with_rows(repeat(" " * 10**6, limits.MAX_UNPACKED_BYTES // 10**6))
     yield "rows, workbook", with_rows(row(number, "ABCDEF") for number in range(3, MAX_ROWS + 3))
     yield "cells, workbook", with_rows([row(400_000, ["ZZ"])])
+    for form, (start, line, end) in MARKUP.items():
+        path = with_lines("orders.csv", [])
+        (path / "orders.csv").write_text(start + line * (MAX_ROWS + 2) + end)
+        yield f"rows, {form}", path
     yield "compartments", with_lines("cars.csv", [f"K1,standard,{MAX_COMPARTMENTS},100\n"])
     yield (
         "levels",

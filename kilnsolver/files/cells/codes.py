@@ -4,6 +4,7 @@ import re
 import unicodedata
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import suppress
 from functools import cached_property
 from itertools import chain
 from typing import Any
@@ -38,8 +39,8 @@ _LOOSENINGS: tuple[Callable[[str], str], ...] = (
 class Codes:
     """The codes of one kind. A spelling that could be two of them is neither."""
 
-    def __init__(self, codes: Iterable[Any], colours: Iterable[Any] = ()) -> None:
-        """`colours` are those of the first codes."""
+    def __init__(self, codes: Iterable[Any], colours: Iterable[tuple[Any, Any]] = ()) -> None:
+        """`colours` pairs pieces with their colours. Neither is gone through before it is needed."""
         self._cells, self._colours = codes, colours
 
     def find(self, code: str) -> str | None:
@@ -73,9 +74,7 @@ class Codes:
 
     @cached_property
     def _colour_of(self) -> dict[str, str]:
-        return {
-            text_of(code): key_of(text_of(c)) for code, c in zip(self._cells, self._colours, strict=False)
-        }
+        return {text_of(code): key_of(text_of(colour)) for code, colour in self._colours}
 
     @cached_property
     def _all_colours(self) -> set[str]:
@@ -83,7 +82,9 @@ class Codes:
 
     @cached_property
     def exact(self) -> set[str]:
-        return {cell if type(cell) is str else text_of(cell) for cell in set(self._cells) - {None, ""}}
+        cells = set(self._cells)
+        cells -= {None, ""}
+        return cells if set(map(type, cells)) <= {str} else set(map(text_of, cells))
 
     @cached_property
     def _loose(self) -> list[dict[str, str | None]]:
@@ -97,18 +98,22 @@ class Codes:
 
 def item_codes(tables: Tables) -> Codes:
     """The items that these tables define, also before their cells have become values."""
-    return Codes(_Defined(tables), tables.column("pieces", "colour"))
+    return Codes(_defined(tables), _painted(tables))
 
 
-class _Defined:
-    """Goes through the tables only if a code is looked up."""
+def _defined(tables: Tables) -> Iterator[Any]:
+    def codes(home: tuple[str, str]) -> Iterable[Any]:
+        cells = tables.column(*home)
+        with suppress(TypeError):
+            if "[" not in "".join(cells):
+                return cells
+        return (_code_in(cell) if isinstance(cell, str) else cell for cell in set(cells))
 
-    def __init__(self, tables: Tables) -> None:
-        self._tables = tables
+    return chain.from_iterable(map(codes, ITEMS))
 
-    def __iter__(self) -> Iterator[Any]:
-        cells = chain.from_iterable(self._tables.column(*home) for home in ITEMS)
-        return (_code_in(cell) if isinstance(cell, str) and cell[:1] == "[" else cell for cell in cells)
+
+def _painted(tables: Tables) -> Iterator[tuple[Any, Any]]:
+    return zip(tables.column("pieces", "piece"), tables.column("pieces", "colour"), strict=True)
 
 
 def match_codes(tables: Tables) -> None:
@@ -118,15 +123,17 @@ def match_codes(tables: Tables) -> None:
             _split_names(part, name)
     for part in tables.of("bom"):
         _define_parents(part, Codes(column("assemblies", "item")), Codes(column("pieces", "piece")))
-    for part in tables.of("compartments"):
+    for part in (*tables.of("compartments"), *tables.of("decks")):
         _unify_car_types(part)
     codes: dict[str, Codes] = {}
     for (table, name), (what, homes) in REFERENCES.items():
         for part in tables.of(table):
             if what not in codes:
-                painted = column("pieces", "colour") if homes[0][0] == "pieces" else ()
-                codes[what] = Codes([cell for home in homes for cell in column(*home)], painted)
+                codes[what] = Codes(chain(*(column(*home) for home in homes)), _painted(tables))
             codes[what].respell(part, name)
+    for part in tables.of("decks"):
+        # A car with compartments and decks has its type spelt in both tables.
+        Codes(column("cars", "car_type")).respell(part, "car_type")
     colours = [("pieces", "colour"), ("colour_conflicts", "colour_a"), ("colour_conflicts", "colour_b")]
     usual = _usual_spellings(
         [*column(*colours[0]), *(cell for home in colours[1:] for cell in dict.fromkeys(column(*home)))],
@@ -173,7 +180,10 @@ def _define_parents(bom: Table, assemblies: Codes, pieces: Codes) -> None:
 
 
 def _unify_car_types(table: Table) -> None:
-    types, names = table.cells.get("car_type", []), table.cells.get("compartment", [])
+    types, names = (
+        table.cells.get("car_type", []),
+        table.cells.get("compartment") or table.cells.get("deck", []),
+    )
     usual = _usual_spellings(types, _folded)
     rows = set(zip(types, names, strict=False))
     # Spellings that share a compartment's name are types in their own right.

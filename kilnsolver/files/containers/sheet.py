@@ -50,7 +50,8 @@ class Grid:
 
     @property
     def size(self) -> int:
-        return len(self._rows) * max(1, self._width)
+        """In cells. Even an empty row takes the memory of several."""
+        return len(self._rows) * max(10, self._width)
 
     def start_row(self, row: int = -1) -> None:
         """The next row, or this one if it is further down."""
@@ -114,9 +115,7 @@ def check_tags(place: str, rows: int, cells: int, tags: int) -> None:
     """For HTML and XML, whose tags are far quicker to count than to parse."""
     check_size(place, rows, 0)
     if cells > MAX_CELLS or tags > MAX_TAGS:
-        raise InputError(
-            f"{place}: is over the limit of {MAX_CELLS:,} cells, or of {MAX_TAGS:,} tags or lines"
-        )
+        raise InputError(f"{place}: is over the limit of {MAX_CELLS:,} cells, or of {MAX_TAGS:,} tags")
 
 
 def check_size(place: str, rows: int, columns: int) -> None:

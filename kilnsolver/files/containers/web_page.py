@@ -15,7 +15,7 @@ from lxml import etree
 from kilnsolver.errors import InputError
 from kilnsolver.files.containers.encodings import decode, known_encoding
 from kilnsolver.files.containers.sheet import Grid, Sheet, check_tags
-from kilnsolver.files.limits import MAX_SHEETS
+from kilnsolver.files.limits import MAX_MHTML_LINES, MAX_SHEETS
 
 _CHARSET = re.compile(rb"""<meta[^>]{0,200}charset=["']?([\w-]+)""", re.IGNORECASE)
 _SHEET_NAME = re.compile(r"<x:ExcelWorksheet>\s*<x:Name>([^<]*)")
@@ -54,7 +54,9 @@ def mhtml_pages(content: bytes, name: str) -> dict[str, tuple[bytes, str | None]
     """By sheet, each page that holds a table, and its character set."""
     if len(_PART.findall(content)) > 2 * MAX_SHEETS:
         raise InputError(f"{name}: has more than {2 * MAX_SHEETS:,} parts, which is the limit")
-    check_tags(name, 0, 0, content.count(b"\n"))
+    if content.count(b"\n") > MAX_MHTML_LINES:
+        raise InputError(f"{name}: has more than {MAX_MHTML_LINES:,} lines, which is the limit")
+    check_tags(name, content.count(b"<tr") + content.count(b"<TR"), 0, content.count(b"<"))
     try:
         message = email.message_from_bytes(content.lstrip(b"\xef\xbb\xbf \r\n"))
         parts = [part for part in message.walk() if part.get_content_type() == "text/html"]

@@ -16,7 +16,7 @@ _CHUNK = 1 << 20
 
 def read_xml_2003(content: bytes, name: str) -> dict[str, tuple[Sheet, bool]]:
     """Each sheet by its name, and whether the user sees it."""
-    check_tags(name, content.count(b"Row>") // 2, content.count(b"Cell>") // 2, content.count(b"<"))
+    check_tags(name, content.count(b"<Row") + content.count(b"<ss:Row"), 0, content.count(b"<"))
     book = _Book(name)
     parser = etree.XMLParser(target=book, resolve_entities=False, load_dtd=False, no_network=True)
     content = content.lstrip(b" \t\r\n")

@@ -81,6 +81,8 @@ def _join(table: Table, name: str, totals: dict[str, int], sources: list[Table])
     items = table.cells.get("piece" if table.kind.name == "pieces" else "item", [])
     places = some([source.sheet.place for source in sources])
     own = table.cells.get(name)
+    if own is not None and not totals:
+        return
     if own is not None and any(own):
         if differing := [
             item for item, count in zip(items, own, strict=False) if totals.get(item, count) != count

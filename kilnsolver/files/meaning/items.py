@@ -17,6 +17,7 @@ from kilnsolver.files.notation.vocabulary import WORDS, key_of, mentions, words_
 from kilnsolver.files.tables.rows import says_total
 from kilnsolver.files.tables.table import Table, Tables
 from kilnsolver.plant.spelling import Speller, some
+from kilnsolver.plant.validation import ITEMS
 
 _NAMED = 20
 _MOST_LOOKED_AT = 2_000
@@ -54,7 +55,7 @@ def leave_out_materials(table: Table, tables: Tables) -> None:
     parents = table.cells.get("parent") or [""] * len(children)
     if (above := parent_rows(table)) is not None:
         parents = [parents[i] if row is None else children[row] for i, row in enumerate(above)]
-    if any(parent in pieces for parent in set(parents)):
+    if any(parent in pieces for parent in set(parents).difference(tables.column("assemblies", "item"))):
         materials = _below_pieces(parents, children, pieces)
         _leave_out(table, "child", materials, "raw material", "they go into pieces")
     _leave_out_unknown(table, "child", tables)
@@ -82,8 +83,10 @@ def _reach(start: Iterable[Any], links: Mapping[Any, list[Any]]) -> set[Any]:
 
 
 def _leave_out_unknown(table: Table, name: str, tables: Tables) -> None:
-    cells, codes = table.cells.get(name, []), item_codes(tables)
-    strangers = set(cells) - codes.exact - {""}
+    cells, strangers = table.cells.get(name, []), set(table.cells.get(name, [])) - {""}
+    for home in ITEMS:
+        strangers.difference_update(tables.column(*home) if strangers else ())
+    codes = item_codes(tables)
     if table.kind.name == "bom" and "level" in table.cells:
         strangers -= {cells[row] for row in parent_rows(table) or () if row is not None}
     unknown = {cell for cell in strangers if cell not in codes}

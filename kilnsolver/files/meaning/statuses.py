@@ -63,7 +63,7 @@ def _by_share(table: Table) -> dict[int, str]:
 
 def _check_numbers(table: Table) -> None:
     """Without a status, the number QT-17 among SO-15 and SO-16 is the only sign of a quotation."""
-    if table.statuses:
+    if table.statuses or table.is_clean:
         return
     orders = [order for order in dict.fromkeys(table.cells.get("order", ())) if isinstance(order, str)]
     odd = [order for order in orders if _PREFIX.findall(order[:8])[0].lower() in WORDS["other_documents"]]

@@ -43,6 +43,8 @@ def mentions(text: str, subject: str) -> bool:
 
 def key_of(text: str) -> str:
     """What is left of a name without its case, accents, spacing and punctuation."""
+    if text.isalpha() and text.isascii() and text.islower() and text not in _FILLERS:
+        return text
     return "".join(words_of(text))
 
 
@@ -101,7 +103,7 @@ class TableKind:
 
 @cache
 def _keys(names: str) -> tuple[str, ...]:
-    return tuple(key for name in names.split(",") if (key := key_of(name)))
+    return tuple(key for name in names.split(",") if (key := key_of(name.strip())))
 
 
 def _meanings(entries: Iterable[tuple[Any, str]]) -> dict[str, Any]:

@@ -143,7 +143,8 @@ class _Choice:
         return found or None
 
     def _is_young_table(self, source: Source, kind: TableKind) -> bool:
-        if any(self._sees.columns(source, KINDS[other]) for other in ("orders", "firings")):
+        others = (self._sees.columns(source, KINDS[other]) or {} for other in ("orders", "firings"))
+        if any("order" in columns or "firing" in columns for columns in others):
             return False
         return key_of(source.title) == kind.name or bool(self._sees.columns(source, kind))
 

@@ -24,12 +24,14 @@ from kilnsolver.files.notation.vocabulary import (
 )
 from kilnsolver.files.tables.groups import read_groups
 from kilnsolver.files.tables.headers import Claim, Judge, assign, claims, find_header, missing
-from kilnsolver.files.tables.headings import MAPPED, Column
+from kilnsolver.files.tables.headings import MAPPED, Column, meanings
 from kilnsolver.files.tables.measures import PHYSICAL, settle_sides, settle_units
 from kilnsolver.files.tables.table import Table, tidied
 from kilnsolver.plant.spelling import Speller, quoted
 
 _SAMPLE = 200
+_NUMBER = 6
+"""The rank of "No." as a name for the item."""
 
 
 def table_of(
@@ -48,7 +50,7 @@ def table_of(
     rows = sheet.rows[header.body :]
     body = list(zip_longest(*rows, fillvalue=""))
     body += [("",) * len(rows)] * (len(header.headings) - len(body))
-    found = claims(header.headings, kind, settings, _judge(kind, body, is_item))
+    found = claims(header.headings, kind, settings, _judge(kind, header.headings, body, is_item))
     columns = assign(found, kind)
     cells = {name: tidied(body[column.position]) for name, column in columns.items()}
     first = header.body + (not sheet.is_json)
@@ -64,7 +66,9 @@ def table_of(
     return table
 
 
-def _judge(kind: TableKind, body: Sequence[Sequence[Any]], is_item: Callable[[Any], bool]) -> Judge:
+def _judge(
+    kind: TableKind, headings: list[str], body: Sequence[Sequence[Any]], is_item: Callable[[Any], bool]
+) -> Judge:
     @cache
     def sample(position: int) -> list[Any]:
         filled = (cell for cell in body[position] if cell != "")
@@ -76,10 +80,12 @@ def _judge(kind: TableKind, body: Sequence[Sequence[Any]], is_item: Callable[[An
             return False
         cells = sample(column.position)
         if kind.name == "orders" and field.name == "item":
+            if column.rank < _NUMBER and sum("item" in meanings("orders", text) for text in headings) == 1:
+                return False
             is_counter = [text_of(cell) for cell in cells[:3]] == ["1", "2", "3"][: len(cells)]
             doubted = 2 * sum(map(is_item, cells)) <= len(cells)
             # "No." is the item in Business Central, and elsewhere the number of the row.
-            return None if column.rank >= 6 and (doubted or is_counter) else doubted
+            return None if column.rank >= _NUMBER and (doubted or is_counter) else doubted
         if field.name == "start":
             return 2 * sum(dates.time_of(cell) is None for cell in cells) <= len(cells)
         return False if column.rank == MAPPED or _may_hold(field, column, cells) else None
@@ -143,6 +149,13 @@ def _check_absent(table: Table) -> None:
             table.header_error(f"no column {quoted(wanted)}, which the mapping file gives for {name}{hint}")
         elif field in needed and (near or name != "due") and (name, table.kind.name) != ("pending", "pieces"):
             table.header_error(absence(table, name, near))
+        elif wanted is None and field.telling and not field.required and not near:
+            for column in (c for c in spare if table.holds(c, lambda cell: numbers.readings(cell).values)):
+                remedy = table.how_to_name(name, column.heading)
+                table.warn(
+                    "",
+                    f"has no {name}, and column {table.label(column)} was ignored; if that is it, {remedy}",
+                )
         elif wanted is None and near:
             table.log.warnings.append(
                 f"{table.sheet.place}, column {table.label(near)}: ignored; did you mean {name}?"

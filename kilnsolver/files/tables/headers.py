@@ -176,7 +176,10 @@ def texts(row: Sequence[Cell]) -> list[str]:
 
 
 def _starts_with_a_heading(sheet: Sheet, header: Header) -> bool:
-    filled = (sum(map(bool, texts(row))) for row in sheet.rows[header.body : header.body + 5])
+    filled = (
+        sum(any(map(str.isalnum, text)) for text in texts(row))
+        for row in sheet.rows[header.body : header.body + 5]
+    )
     return next(filter(None, filled), 0) == 1
 
 

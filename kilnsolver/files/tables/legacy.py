@@ -165,10 +165,14 @@ class _Builder:
             table = Table(
                 KINDS[table_name], sheet, settings, self._log, columns, [], {name: [] for name in cells}
             )
+            table.origins = {name: [] for name in cells}
             table.notes.append("in the format of the paper's authors")
             self.tables[table_name] = table
         table = self.tables[table_name]
         table.rows.append(number)
         for name, (position, cell) in cells.items():
-            table.origins.setdefault(name, []).append(table.columns[name]._replace(position=position))
+            usual = table.columns[name]
+            table.origins[name].append(
+                usual if position == usual.position else usual._replace(position=position)
+            )
             table.cells[name].append(cell)

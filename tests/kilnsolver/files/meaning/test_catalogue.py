@@ -190,6 +190,26 @@ def test_the_tables_of_a_tunnel_plant(tiny):
     assert "fits no deck, being higher than the 380 mm that are clear over a deck: BOWL" in tiny.warnings
 
 
+def test_arrivals_under_a_row_of_units(tiny):
+    assert tiny.write("arrivals.csv", "piece,quantity,date\n,-,\nBOWL,4,2027-03-02").values(
+        "arrivals", "quantity"
+    ) == [4]
+
+
+def test_a_decks_car_type_matches_in_any_case(tiny):
+    tiny.write(
+        "decks.csv", "car_type,deck,width_mm,depth_mm,height_mm\nSmall,1,900,900,500\nSMALL,2,900,900,500"
+    )
+    assert tiny.values("decks", "car_type") == ["small", "small"]
+
+
+def test_a_kilns_volume_under_an_unknown_header_is_not_lost_in_silence(tiny):
+    assert (
+        'has no max_volume_m3, and column B "Room"'
+        in tiny.edit("kilns.csv", "max_volume_m3", "Room").warnings
+    )
+
+
 def test_a_sheet_of_closed_orders_closes_no_days(tiny):
     header = ["Order", "Item", "Qty", "Date"]
     sheets = {
