@@ -33,10 +33,14 @@ class DeckMemetic(Generations):
         used = self._used_by(origin) if source is None else self.relaxation.recipes[source]
         recipe, guide = self._recipe(used, False, rng)
         loader, decks = self._loader(recipe, guide, rng), np.arange(len(self.problem.decks))
+        effort = self._effort(FIRST_WORK, decks)
         if len(origin.positions):
-            load = loader.repack(origin, decks, self._effort(FIRST_WORK, decks), afresh=False)
+            # What the packer moves for new units may not pay, so try the earlier load without any too.
+            changed = loader.repack(origin, decks, effort, afresh=False)
+            loader.shunned[:] = True
+            load = max(loader.repack(origin, decks, 0, afresh=False), changed, key=lambda load: load.merit)
         else:
-            load = loader.dive(origin, decks, self._effort(FIRST_WORK, decks))
+            load = loader.dive(origin, decks, effort)
         return self._with_compartments(loader, load, origin.units, recipe, guide, rng)
 
     def _child(self, breeding: Breeding, parent: Elite, rng: np.random.Generator) -> Elite:

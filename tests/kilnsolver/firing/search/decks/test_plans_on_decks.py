@@ -9,13 +9,14 @@ from hypothesis import strategies as st
 
 from kilnsolver import InputError, Options, Plan, Plant, solve
 from kilnsolver.firing.bound import relaxation
-from kilnsolver.firing.problem.build import build_problem
+from kilnsolver.firing.problem.build import STAY_SHARE, build_problem
 from kilnsolver.plan.checker import broken_rules
-from kilnsolver.plan.kept import add_pending
+from kilnsolver.plan.kept import add_pending, restate
 from kilnsolver.plant.calendar import next_firings
+from kilnsolver.plant.layout import layout_of
 from tests.examples import example
 from tests.exhaustive import optimum
-from tests.strategies import seeded, small_deck_plants
+from tests.strategies import DAY, seeded, small_deck_plants
 
 objectives = st.fixed_dictionaries(
     {
@@ -145,6 +146,18 @@ def test_a_broken_piece_changes_little():
     (plan,) = solve(plant, Options(previous=before, generations=4, islands=1))
     assert 1 <= len(plan.changes) <= 0.05 * len(before.placements)
     assert plan.score > 0.99 * before.score
+
+
+def test_a_replan_is_worth_its_changes_beside_merely_taking_the_excluded_pieces_out():
+    plant = example("shifts")
+    firing = next_firings(plant, DAY)[0]
+    (before,) = solve(plant, Options(date=DAY, firing=firing.firing, generations=10, islands=1))
+    lid = next(row.piece for row in before.placements if row.piece.startswith("LID"))
+    rest = tuple(row for row in before.placements if row.piece != lid)
+    plain = restate(plant, firing, before.model_copy(update={"placements": rest}))
+    (plan,) = solve(plant, Options(previous=before, exclude=[lid], generations=1, islands=1))
+    per_change = STAY_SHARE / layout_of(plant, firing.kiln).scored_compartments
+    assert plan.score - plain.score >= per_change * (len(plan.changes) - before.loaded[lid]) - 1e-9
 
 
 @pytest.mark.parametrize("algorithm", ["paper-memetic", "paper-genetic"])
