@@ -28,7 +28,9 @@ def settled(schedule: Schedule, now: datetime | None) -> set[int]:
     return {n for n, plan in enumerate(schedule.plans) if now and plan.start < now}.union(schedule.kept)
 
 
-def amended(plant: Plant, schedule: Schedule, now: datetime | None, firm: Sequence[LineKey] = ()) -> Schedule:
+def amended(
+    plant: Plant, schedule: Schedule, now: datetime | None, firm: Sequence[LineKey] = (), seed: int = 0
+) -> Schedule:
     """The casting up to today stands, since a promise must not count on moulds that are already filled."""
     made = tuple(cast for cast in schedule.casts if now and cast.date <= now.date())
     drying = (
@@ -43,5 +45,6 @@ def amended(plant: Plant, schedule: Schedule, now: datetime | None, firm: Sequen
         schedule.model_copy(update=still_open),
         firm,
         cast_from=now.date() + timedelta(1) if now else None,
+        seed=seed,
     )
     return found.model_copy(update={"casts": made + found.casts})

@@ -23,6 +23,7 @@ from kilnsolver.whatif.effects import Effect, effects
 
 ORDER = "PROMISE"
 SECONDS = 1.8
+SEEDS = 4
 
 R = TypeVar("R", Delivery, Completion)
 
@@ -92,9 +93,13 @@ def promise(
     asked = only_firing(plant, own_firings(plant, schedule))
     days = sorted({today, *(day for day in ready_days(schedule) if day > today)})
     attempts: list[_Attempt] = []
-    for day in _days_to_try(days, attempts):
+    tried: set[tuple[date, int]] = set()
+    for day, seed in _tries(days, attempts):
+        if (day, seed) in tried:
+            continue
+        tried.add((day, seed))
         began = perf_counter()
-        if attempt := _attempt(asked, schedule, line.model_copy(update={"due": day}), now):
+        if attempt := _attempt(asked, schedule, line.model_copy(update={"due": day}), now, seed):
             attempts.append(attempt)
         longest = max(longest, perf_counter() - began)
         # Room for one more day, and for the check of the answer.
@@ -118,29 +123,36 @@ def _today(schedule: Schedule, now: datetime | None) -> date:
     return max(schedule.date, now.date()) if now else schedule.date
 
 
-def _days_to_try(days: list[date], attempts: list[_Attempt]) -> Iterator[date]:
-    """In the order that tells most if time runs out. `attempts` grows between one day and the next.
+def _tries(days: list[date], attempts: list[_Attempt]) -> Iterator[tuple[date, int]]:
+    """Days and seeds, in the order that tells most if time runs out. `attempts` grows meanwhile."""
 
-    The last day is the likeliest to be free. Then the days between the last that costs and the first that
-    is free are halved. Then the earlier days get their price, each as far as can be from those tried.
-    """
-    tried = [days[-1]]
-    while True:
-        yield tried[-1]
+    def costly() -> list[date]:
         free = _earliest_free(attempts)
-        before = [day for day in days if free is None or day < free.offer.completes]
-        if not (untried := [day for day in before if day not in tried]):
-            return
-        failed = max((day for day in before if day in tried), default=date.min)
-        if undecided := [day for day in untried if day > failed]:
-            tried.append(undecided[len(undecided) // 2])
-        else:
-            tried.append(max(untried, key=lambda day: min(abs(day - other) for other in tried)))
+        return [day for day in days if free is None or day < free.offer.completes]
+
+    def halving(seed: int) -> Iterator[tuple[date, int]]:
+        low = 0
+        while low < len(costly()):
+            middle = (low + len(costly())) // 2
+            yield days[middle], seed
+            if middle < len(costly()):
+                low = middle + 1
+
+    yield days[-1], 0
+    if costly() != days:
+        yield from halving(0)
+    yield from ((day, 0) for day in costly()[:1])
+    # An amendment is a short search, and may miss by chance a day that is free.
+    for seed in range(1, SEEDS):
+        yield from halving(seed)
+    yield from ((day, 0) for day in reversed(costly()))
 
 
-def _attempt(plant: Plant, schedule: Schedule, line: OrderLine, now: datetime | None) -> _Attempt | None:
+def _attempt(
+    plant: Plant, schedule: Schedule, line: OrderLine, now: datetime | None, seed: int
+) -> _Attempt | None:
     """Make room for the line by its due date. It may complete earlier, later, or not at all."""
-    after = amended(_with(plant, line), schedule, now, firm=(line.key,))
+    after = amended(_with(plant, line), schedule, now, (line.key,), seed)
     completes = next(row.completes for row in after.lines if row.key == line.key)
     if completes is None:
         return None
