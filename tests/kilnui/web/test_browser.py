@@ -105,7 +105,7 @@ def test_the_example_can_be_started_and_cancelled_by_keyboard(page, api, service
     open_form_for_plans(page, service)
     search_slowly(page)
     page.get_by_role("spinbutton", name="Seconds per firing").fill("600")
-    for _ in range(4):
+    for _ in range(5):
         page.keyboard.press("Tab")
     expect(page.get_by_role("button", name="Try the example")).to_be_focused()
     page.keyboard.press("Enter")
