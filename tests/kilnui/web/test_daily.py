@@ -138,8 +138,7 @@ def test_a_wrong_form_comes_back_as_typed_with_every_fault_in_the_visitors_langu
 
 def test_a_shipment_is_filled_in_from_the_plan_and_broken_pieces_are_typed(web, counts):
     name = box("units", "SO-5", "SET", "2027-03-01")
-    ready = [row["quantity"] for row in web.get("/api/today").json()["from_stock"]] or [""]
-    assert f'name="{name}" value="{ready[0]}"' in web.get("/shipment").text
+    assert f'name="{name}" value="1"' in web.get("/shipment").text
     assert entry_of(web, web.post("/shipment", data=SIGNED | {name: "1"}))["shipped"][0]["order"] == "SO-5"
     assert "SO-5" not in web.get("/shipment").text
     entry_of(web, web.post("/breakage", data=SIGNED | {"other": ["TANK", "TANK"], "broken": ["1", "2"]}))
