@@ -18,6 +18,7 @@ from tasks.client import Client, ServerError, Status
 from tasks.clock import plant_time
 from tasks.daily import Books
 from tasks.night.today import Load
+from tasks.status import NO_WORKER, STILL_COMPILING
 
 LISTED_JOBS, SEARCHED_JOBS = 5, 30
 FEWEST_AHEAD = 3
@@ -74,11 +75,18 @@ def give_name(request: Request, form: Posted) -> Response:
 
 def _service(client: Client) -> dict[str, Any]:
     try:
-        jobs, next_run, workers = client.jobs(SEARCHED_JOBS), client.next_run(), client.workers()
+        jobs, next_run = client.jobs(SEARCHED_JOBS), client.next_run()
+        idle = None if client.workers() else client.why_no_worker()
     except ServerError as error:
         # The plans and the books are files, so the crew can still have them.
-        return {"jobs": [], "next_run": None, "workers": 0, "outage": str(error)}
-    return {"jobs": jobs, "next_run": next_run, "workers": workers, "outage": None}
+        jobs, next_run, idle = [], None, str(error)
+    return {
+        "jobs": jobs,
+        "next_run": next_run,
+        "no_worker": idle == NO_WORKER,
+        "compiling": idle == STILL_COMPILING,
+        "outage": None if idle in (NO_WORKER, STILL_COMPILING) else idle,
+    }
 
 
 def _replans(

@@ -7,6 +7,7 @@ import pytest
 
 from kilnui.web import api as api_routes
 from kilnui.web import pages
+from tasks.store.roster import Member
 from tests.harness import PATIENCE, Site, is_listening, wait_until
 
 SIGNED_IN = ("kiln", "contraseña")
@@ -74,3 +75,17 @@ def test_without_a_server_the_api_says_503_and_the_home_page_says_why(alone):
     home = alone.get("/")
     assert home.status_code == 200
     assert "no service is running" in home.text
+
+
+def test_home_raises_no_alarm_for_a_worker_that_is_still_compiling(site):
+    site.embedded_server()
+    site.start("web")
+    wait_until(lambda: is_listening(site.given["web_port"]))
+    with httpx.Client(base_url=site.web_url, timeout=PATIENCE, trust_env=False) as web:
+        assert "No worker is running" in wait_until(lambda: site.client.ping() or web.get("/").text)
+
+        def home_while_compiling():
+            site.client.app.roster.check_in(Member("compiler", 1, "worker-1@here"))
+            return (text := web.get("/").text).count("getting ready") and text
+
+        assert 'class="alarm"' not in wait_until(home_while_compiling)
