@@ -50,7 +50,9 @@ def leave_out_unfired_goods(table: Table, tables: Tables) -> None:
 
 def leave_out_materials(table: Table, tables: Tables) -> None:
     """An ERP's bill goes on below the pieces, down to clay and glaze."""
-    children = table.cells.get("child", [])
+    children = table.cells.get("child")
+    if not children:
+        return
     pieces = Codes(tables.column("pieces", "piece"))
     parents = table.cells.get("parent") or [""] * len(children)
     if (above := parent_rows(table)) is not None:

@@ -9,7 +9,7 @@ from kilnsolver.files.containers.sheet import text_of
 from kilnsolver.files.mapping import advice
 from kilnsolver.files.notation import numbers
 from kilnsolver.files.notation.vocabulary import AFFIXES, WORDS, key_of, mentions, words_of
-from kilnsolver.files.tables.columns import are_flags
+from kilnsolver.files.tables.columns import absence, are_flags
 from kilnsolver.files.tables.headers import periods
 from kilnsolver.files.tables.headings import MAPPED, Column, meanings
 from kilnsolver.files.tables.table import Table
@@ -201,6 +201,7 @@ def settle(table: Table) -> None:
     cells = table.cells
     given = [name for name in ("quantity", "scheduled", "open_quantity") if name in cells]
     if not given:
+        table.header_error(absence(table, "quantity"))
         return
     _leave_out_returns(table, given[0])
     cells = table.cells

@@ -205,7 +205,9 @@ def _words_in(table: Table, index: int) -> set[str]:
 def _lacks_its_code(table: Table, index: int) -> bool:
     """Whether the last of the row's required codes, such as an order line's item, is empty."""
     codes = [name for name, field in table.kind.fields.items() if field.kind == "code" and field.required]
-    return codes[-1] in table.cells and table.cells[codes[-1]][index] == ""
+    # Closed days have no code: there the date is what a total lacks.
+    name = codes[-1] if codes else next(iter(table.kind.fields))
+    return name in table.cells and table.cells[name][index] == ""
 
 
 def _adds_up(table: Table, index: int, skipped: set[int]) -> bool:

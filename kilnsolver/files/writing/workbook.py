@@ -58,7 +58,7 @@ def _instructions(book: Any, names: list[str]) -> None:
     sheet.set_landscape()
     sheet.fit_to_pages(1, 0)
     sheet.set_column(0, 0, 20, book.add_format({"valign": "top"}))
-    sheet.set_column(1, 1, 110, book.add_format({"valign": "top", "text_wrap": True}))
+    sheet.set_column(1, 1, 120, book.add_format({"valign": "top", "text_wrap": True}))
     sheet.write_string(0, 0, "How to fill in this workbook", book.add_format({"bold": True, "font_size": 14}))
     for number, step in enumerate(_STEPS, 1):
         sheet.write_row(number + 1, 0, [f"Step {number}", step])

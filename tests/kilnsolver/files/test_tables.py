@@ -2,6 +2,7 @@
 
 import pytest
 
+from kilnsolver.files import examine_plant
 from tests.kilnsolver.files.folders import TINY
 
 PIECES = "piece,name,colour,width_mm,depth_mm,height_mm,weight_kg,pending,stock,upright,min_hours,max_hours"
@@ -184,3 +185,15 @@ def test_the_mapping_file_names_files_columns_and_units(tiny):
 )
 def test_mistakes_in_the_mapping_file(tiny, mapping, cause):
     assert cause in tiny.write("mapping.toml", mapping).error
+
+
+@pytest.mark.parametrize(
+    ("name", "text", "cause"),
+    [
+        ("bom.csv", "parent,quantity\nBOWL,1", "the column child is missing"),
+        ("closed.csv", "date,kiln\n2027-03-04,K1\nTotal,", '"Total" is not a date'),
+        ("orders.csv", "order,item,due,shipped,backorder", "the column quantity is missing"),
+    ],
+)
+def test_tables_that_lack_what_the_other_checks_lean_on(tiny, name, text, cause):
+    assert cause in examine_plant(tiny.write(name, text).path).errors[0]
