@@ -9,6 +9,7 @@ from kilnsolver.options import ScheduleOptions
 from kilnsolver.plan.schedule import Schedule
 from kilnsolver.plant.model import LineKey, Plant
 from kilnsolver.schedule.annealing.improver import Effort, Improver
+from kilnsolver.schedule.annealing.individual import Individual
 from kilnsolver.schedule.bound import lower_bound
 from kilnsolver.schedule.loads.loaded import as_planned
 from kilnsolver.schedule.loads.record import schedule_of
@@ -54,12 +55,16 @@ def amend(
     pressed = np.flatnonzero([line.key in firm for line in scope.lines])
     late = np.flatnonzero(genes.costs(problem))
     effort = Effort(min(MOST_MOVES, MOVES_PER_LINE * len(lines)), HEAT, np.concatenate([lines, late, late]))
-    tried = []
-    for annealing in (False, True):
+
+    def searched(annealing: bool) -> Individual:
         draft = improver.open(genes, multipliers, pressed)
         improver.force(draft, pressed)
         if annealing:
             improver.anneal(draft, effort)
-        tried.append(improver.close(draft, effort))
-    best = max(tried, key=lambda individual: individual.merit)
-    return schedule_of(scope, problem, as_planned(scope, problem, bill, best, PACKING_EFFORT))
+        return improver.close(draft, effort._replace(moves=effort.moves * annealing))
+
+    best = as_planned(scope, problem, bill, searched(annealing=False), PACKING_EFFORT, steady=True)
+    if (annealed := searched(annealing=True)).merit > best.lines.merit:
+        other = as_planned(scope, problem, bill, annealed, PACKING_EFFORT)
+        best = max(best, other, key=lambda loaded: loaded.lines.merit)
+    return schedule_of(scope, problem, best)

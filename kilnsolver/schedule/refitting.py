@@ -21,9 +21,9 @@ def with_real_loads(scope: Scope, setup: Setup, planned: Individual) -> Loaded:
     best = loaded = as_planned(scope, problem, setup.bill, planned, setup.effort)
     cautious = setup.refits == MOST_REFITS and (problem.capacity < setup.whole_capacity).any()
     for _ in range(setup.refits):
-        if best.cost(problem) > planned.score:
+        if best.cost > planned.score:
             problem = problem._replace(capacity=_what_stood(scope, problem, planned, loaded.loads.fired))
-        elif cautious and best.cost(problem) > setup.bound:
+        elif cautious and best.cost > setup.bound:
             # In a small kiln the margins are whole pieces, and there is time to try without them.
             problem, cautious = problem._replace(capacity=setup.whole_capacity), False
         else:
@@ -36,7 +36,7 @@ def with_real_loads(scope: Scope, setup: Setup, planned: Individual) -> Loaded:
         improver.anneal(draft, effort)
         planned = improver.close(draft, effort)
         loaded = as_planned(scope, problem, setup.bill, planned, setup.effort)
-        best = min(best, loaded, key=lambda one: one.cost(problem))
+        best = min(best, loaded, key=lambda one: one.cost)
     return best
 
 
@@ -44,13 +44,13 @@ def least_changed(scope: Scope, setup: Setup, earlier: Genes) -> Loaded:
     """The earlier schedule, mended where it must be, with open lines fitted into the room that it left."""
     improver = Improver(setup.problem, setup.bill, np.random.default_rng(setup.options.seed))
     mended = improver.close(improver.open(earlier), Effort(0, 0.0, np.zeros(0, np.int64)))
-    return as_planned(scope, setup.problem, setup.bill, mended, setup.effort)
+    return as_planned(scope, setup.problem, setup.bill, mended, setup.effort, steady=True)
 
 
 def cost_with_changes(scope: Scope, problem: Problem, loaded: Loaded) -> float:
     """The cost, and the price of every piece that does not stand as in the earlier schedule."""
     moved = [len(np.setdiff1d(scope.load_before(at), load)) for at, load in enumerate(loaded.loads.placed)]
-    return loaded.cost(problem) + float(problem.columns["change"] @ moved)
+    return loaded.cost + float(problem.columns["change"] @ moved)
 
 
 def _what_stood(scope: Scope, problem: Problem, planned: Genes, fired: Ints) -> Floats:

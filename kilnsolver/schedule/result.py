@@ -33,12 +33,12 @@ def make_schedule(
         steady = least_changed(scope, setup, setup.earlier)
         loaded = min(loaded, steady, key=lambda one: cost_with_changes(scope, problem, one))
     baseline = baseline_of(scope, problem, setup.by_due_date)
-    if baseline.cost < loaded.cost(problem) and not options.firm:
+    if baseline.cost < loaded.cost and not options.firm:
         # A new scope has none of the layouts that the packer has found since, so it gives the same loads.
         loaded = by_due_date(Scope(plant, options, kept), problem, setup.bill)
 
     previous = options.previous
-    if previous and previous.cost <= loaded.cost(problem) and _still_holds(scope, previous):
+    if previous and previous.cost <= loaded.cost and _still_holds(scope, previous):
         schedule = previous
     else:
         schedule = checked(plant, schedule_of(scope, problem, loaded))

@@ -9,28 +9,48 @@ from kilnsolver.schedule.loads.wishes import CLAIM
 from kilnsolver.schedule.problem.arrays import Problem
 from kilnsolver.schedule.problem.demand import with_spares
 
-SPARES = ((float(os.environ.get("Z1", 1.0)), 1.5), (float(os.environ.get("Z2", 1.6)), 3.5))
+E = lambda name, value: float(os.environ.get(name, value))  # noqa
+SPARES = ((E("Z1", 1.0), E("D1", 0.5)), (E("Z2", 2.0), E("D2", 2.0)))
 """So many standard deviations of the rejects are as urgent as a line that is due so many days later."""
+CAST_SPARES = (E("ZL", 1.0), E("ZH", 2.3))
+"""The deviations that are cast for: while a reject could still be cast again in time, and after that."""
+RECAST_MARGIN = E("RM", 2)
 
 
-def claims_of(problem: Problem, count: Ints, order: Ints, days: Floats) -> Records:
+def claims_of(problem: Problem, count: Ints, order: Ints, days: Floats, spares: bool = True) -> Records:
     """The claims of the lines in `order`, which need `count` pieces by their `days`."""
+    line, piece, good = _in_turn(problem, count, order)
+    layers = [_layer(problem, piece, good, days[line], 0.0)]
+    for deviations, delay in SPARES if spares else ():
+        layers.append(_layer(problem, piece, good, days[line], deviations))
+        layers[-1]["day"] += delay
+    claims = np.concatenate(layers)
+    return claims[np.argsort(claims["day"], kind="stable")]
+
+
+def spares_to_cast(problem: Problem, count: Ints, order: Ints, days: Floats, drying: Ints) -> Records:
+    """Claims that are cast for even if no firing has room for them, since tomorrow's may."""
+    line, piece, good = _in_turn(problem, count, order)
+    last_chance = days[line] <= 2 * drying[piece] + RECAST_MARGIN
+    return _layer(problem, piece, good, days[line], np.where(last_chance, CAST_SPARES[1], CAST_SPARES[0]))
+
+
+def _in_turn(problem: Problem, count: Ints, order: Ints) -> tuple[Ints, Ints, Ints]:
+    """Each need's line and piece, and the good pieces that it and all before it take."""
     rank = np.full(len(problem.lines), -1)
     rank[order] = np.arange(len(order))
     lines, pieces = problem.needs["line"], problem.needs["piece"]
     needs = np.flatnonzero((rank[lines] >= 0) & (count > 0))
     needs = needs[np.lexsort((rank[lines[needs]], pieces[needs]))]
-    line, piece = lines[needs], pieces[needs]
     total = np.cumsum(count[needs])
-    good = total - (total - count[needs])[np.searchsorted(piece, piece)]
+    good = total - (total - count[needs])[np.searchsorted(pieces[needs], pieces[needs])]
+    in_turn = np.argsort(rank[lines[needs]], kind="stable")
+    return lines[needs][in_turn], pieces[needs][in_turn], good[in_turn]
 
-    layers = []
-    for deviations, delay in ((0.0, 0.0), *SPARES):
-        layer = np.zeros(len(needs), CLAIM)
-        layer["piece"], layer["upto"] = piece, with_spares(problem.pieces[piece], good, deviations)
-        layer["day"], layer["spare"] = days[line] + delay, deviations > 0
-        layer["until"] = days[line] if deviations else np.inf
-        useful = (layer["upto"] > 0) & (not deviations or problem.pieces["per_good"][piece] > 1)
-        layers.append(layer[useful][np.argsort(rank[line[useful]], kind="stable")])
-    claims = np.concatenate(layers)
-    return claims[np.argsort(claims["day"], kind="stable")]
+
+def _layer(problem: Problem, piece: Ints, good: Ints, days: Floats, deviations: Floats | float) -> Records:
+    layer = np.zeros(len(piece), CLAIM)
+    layer["piece"], layer["upto"] = piece, with_spares(problem.pieces[piece], good, deviations)
+    layer["day"], layer["spare"] = days, np.asarray(deviations) > 0
+    layer["until"] = np.where(layer["spare"], days, np.inf)
+    return layer[(layer["upto"] > 0) & ~(layer["spare"] & (problem.pieces["per_good"][piece] == 1))]

@@ -6,21 +6,21 @@ import numpy as np
 
 from kilnsolver.evolution.arrays import Ints
 from kilnsolver.schedule.annealing.improver import Effort, Improver
-from kilnsolver.schedule.annealing.individual import Genes, blank
+from kilnsolver.schedule.annealing.individual import Individual, blank
 from kilnsolver.schedule.problem.arrays import Bill, Problem
 
 MOVES_PER_LATE_LINE = 30
 MOST_MOVES = 6_000
 
 
-def in_turn(problem: Problem, bill: Bill, fired: Ints, order: Ints) -> Genes:
+def in_turn(problem: Problem, bill: Bill, fired: Ints, order: Ints) -> Individual:
     """Each line in `order` takes the first pieces that are left."""
     improver, level = _fixed(problem, bill, fired)
     genes = improver.sweep(improver.open(replace(blank(problem), level=level), first=order), order)
     return replace(genes, level=level)
 
 
-def at_least_cost(problem: Problem, bill: Bill, fired: Ints, stage: Ints) -> Genes:
+def at_least_cost(problem: Problem, bill: Bill, fired: Ints, stage: Ints) -> Individual:
     """The lines complete by these stages as far as the loads allow, and sooner where that harms no other."""
     improver, level = _fixed(problem, bill, fired)
     by_due_date = improver.most_pressing(np.arange(len(stage)))

@@ -6,15 +6,17 @@ import numpy as np
 
 from kilnsolver.evolution.arrays import Ints, Records
 from kilnsolver.loading.compartments import WISH
-from kilnsolver.loading.filling import AFRESH, NOTHING, Before
+from kilnsolver.loading.filling import AFRESH, NOTHING, PRESSING, Before
 from kilnsolver.schedule.annealing.individual import Genes
-from kilnsolver.schedule.loads.wishes import Outlook, list_wishes
+from kilnsolver.schedule.loads.wishes import PLANNED, Outlook, list_wishes
 from kilnsolver.schedule.problem.arrays import Problem, longest_levels, outcomes
 from kilnsolver.schedule.problem.scope import Scope
 from kilnsolver.schedule.problem.supply import thrifty_supply
 
 FIRST_DAY = 4
 """The first day's decks get this many times the effort, since only they are loaded as planned."""
+import os
+LAST_CHANCE = float(os.environ.get("LC", 5))
 STAY, STAY_LATER = 2.0, 0.02
 """`Before.stay` on the first day, which the crew may have begun, and after it."""
 
@@ -30,7 +32,10 @@ class Loads:
     """[piece, column]"""
 
 
-def load_firings(scope: Scope, problem: Problem, claims: Records, genes: Genes, effort: float) -> Loads:
+def load_firings(
+    scope: Scope, problem: Problem, claims: Records, genes: Genes, effort: float, steady: bool = False
+) -> Loads:
+    """With `steady`, every day's decks are kept as in the earlier schedule, as the first day's always are."""
     pieces, columns = problem.supply.shape
     claimed = np.zeros(pieces, np.int64)
     np.maximum.at(claimed, claims["piece"], claims["upto"])
@@ -56,9 +61,12 @@ def load_firings(scope: Scope, problem: Problem, claims: Records, genes: Genes, 
         )
         wished = wishes[: list_wishes(problem, outlook, claims, wishes)]
         first_day = problem.columns["day"][column] == problem.columns["day"][problem.columns["rooms"] > 0][0]
+        if first_day:
+            soon = (wished["urgency"] > PRESSING) & (wished["urgency"] < PLANNED[1])
+            wished["urgency"][soon] *= LAST_CHANCE
         before = AFRESH
         if problem.before[:, column].any():
-            before = Before(scope.load_before(column), STAY if first_day else STAY_LATER)
+            before = Before(scope.load_before(column), STAY if first_day or steady else STAY_LATER)
         work = effort * (FIRST_DAY if first_day else 1)
         load = scope.loader_of(column).fill(wished, work, scope.options.seed, before)
         loads.placed[column], loads.refused[column] = load, len(load) < wished["count"].sum()

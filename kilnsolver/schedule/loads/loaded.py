@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from kilnsolver.evolution.arrays import Flags, Ints, Records
-from kilnsolver.schedule.annealing.individual import Genes, blank
-from kilnsolver.schedule.loads.claims import SPARES, claims_of
+from kilnsolver.schedule.annealing.individual import Genes, Individual, blank
+from kilnsolver.schedule.loads.claims import claims_of, spares_to_cast
 from kilnsolver.schedule.loads.completions import at_least_cost, in_turn
 from kilnsolver.schedule.loads.firings import Loads, load_firings
 from kilnsolver.schedule.problem.arrays import Bill, Problem, outcomes
@@ -21,27 +21,29 @@ QUICK = 0.1
 @dataclass(frozen=True)
 class Loaded:
     loads: Loads
-    genes: Genes
+    lines: Individual
     """When each line completes with these loads. It has no seats."""
     spares: Records
     """Claims to cast for, beyond the loads."""
 
-    def cost(self, problem: Problem) -> int:
-        return int(self.genes.costs(problem).sum())
+    @property
+    def cost(self) -> int:
+        return int(self.lines.score)
 
 
 def by_due_date(scope: Scope, problem: Problem, bill: Bill, spares: bool = True) -> Loaded:
     """Each firing takes what the lines lack in order of due date, as a careful planner would by hand."""
     order = np.lexsort(([-line.customer_priority for line in scope.lines], problem.lines["due"]))
     count, possible = allot(problem, bill, order)
-    claims = claims_of(problem, count, order[possible[order]], problem.lines["due"])
-    if not spares:
-        claims = claims[~claims["spare"]]
+    owed = problem, count, order[possible[order]], problem.lines["due"]
+    claims, to_cast = claims_of(*owed, spares), spares_to_cast(*owed, moulds_of(scope)[0])
     loads = load_firings(scope, problem._replace(before=0 * problem.before), claims, blank(problem), QUICK)
-    return Loaded(loads, in_turn(problem, bill, loads.fired, order), _to_cast(claims))
+    return Loaded(loads, in_turn(problem, bill, loads.fired, order), to_cast if spares else to_cast[:0])
 
 
-def as_planned(scope: Scope, problem: Problem, bill: Bill, genes: Genes, effort: float) -> Loaded:
+def as_planned(
+    scope: Scope, problem: Problem, bill: Bill, genes: Genes, effort: float, steady: bool = False
+) -> Loaded:
     """The planned pieces get their places first. Room that is left goes to spares and to later lines."""
     still_open = genes.stage == len(problem.columns)
     ready = problem.days[outcomes(problem, genes.level) % len(problem.days)]
@@ -51,14 +53,9 @@ def as_planned(scope: Scope, problem: Problem, bill: Bill, genes: Genes, effort:
     order = np.lexsort((-problem.lines["weight"], days))
     hopeless = still_open & ~(possible & _attainable(scope, problem, count))
     claims = claims_of(problem, count, order[~hopeless[order]], days)
-    loads = load_firings(scope, problem, claims, genes, effort)
-    spares = _to_cast(claims_of(problem, count, order[~still_open[order]], days))
+    loads = load_firings(scope, problem, claims, genes, effort, steady)
+    spares = spares_to_cast(problem, count, order[~still_open[order]], days, moulds_of(scope)[0])
     return Loaded(loads, at_least_cost(problem, bill, loads.fired, genes.stage), spares)
-
-
-def _to_cast(claims: Records) -> Records:
-    first_layer = claims["day"] - claims["until"] == SPARES[0][1]
-    return claims[claims["spare"] & first_layer]
 
 
 def _attainable(scope: Scope, problem: Problem, count: Ints) -> Flags:

@@ -15,7 +15,7 @@ from kilnsolver.schedule.problem.scope import Scope
 def schedule_of(scope: Scope, problem: Problem, loaded: Loaded) -> Schedule:
     """Each line ships whole, after the firing that completes it."""
     delivered: defaultdict[int, dict[LineKey, int]] = defaultdict(dict)
-    for line, stage in zip(scope.lines, loaded.genes.stage.tolist(), strict=True):
+    for line, stage in zip(scope.lines, loaded.lines.stage.tolist(), strict=True):
         delivered[stage][line.key] = line.quantity
     plans = []
     for column, firing in enumerate(scope.firings, 1):
@@ -30,10 +30,10 @@ def schedule_of(scope: Scope, problem: Problem, loaded: Loaded) -> Schedule:
     return Schedule(
         date=scope.options.date,
         days=scope.options.days,
-        cost=loaded.cost(problem),
+        cost=loaded.cost,
         plans=tuple(plans),
         from_stock=as_deliveries(delivered[0]),
-        lines=_completions(scope, problem, loaded.genes),
+        lines=_completions(scope, problem, loaded.lines),
         casts=tuple(casts_for(scope, problem, loaded.loads.fired, loaded.spares)),
         kept=tuple(column - 1 for column in scope.kept),
     )
