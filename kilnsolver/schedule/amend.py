@@ -10,7 +10,7 @@ from kilnsolver.plan.schedule import Schedule
 from kilnsolver.plant.model import LineKey, Plant
 from kilnsolver.schedule.annealing.improver import Effort, Improver
 from kilnsolver.schedule.annealing.individual import Individual
-from kilnsolver.schedule.bound import lower_bound
+from kilnsolver.schedule.bound.proof import lower_bound
 from kilnsolver.schedule.loads.loaded import as_planned
 from kilnsolver.schedule.loads.record import schedule_of
 from kilnsolver.schedule.problem.build import build

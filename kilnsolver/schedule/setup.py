@@ -13,7 +13,7 @@ from kilnsolver.options import ScheduleOptions
 from kilnsolver.plan.model import Plan
 from kilnsolver.plant.model import Plant
 from kilnsolver.schedule.annealing.individual import Genes
-from kilnsolver.schedule.bound import lower_bound
+from kilnsolver.schedule.bound.proof import lower_bound
 from kilnsolver.schedule.loads.loaded import by_due_date
 from kilnsolver.schedule.problem.arrays import Bill, Problem
 from kilnsolver.schedule.problem.build import build

@@ -89,7 +89,7 @@ def used_by(problem: Problem, genes: Genes) -> Floats:
     """[column, resource]"""
     piece, column, room, count = (genes.seats[name] for name in ("piece", "column", "room", "count"))
     at, used = problem.columns[column], np.zeros_like(problem.capacity)
-    np.add.at(used, (column, VOLUME), count * problem.pieces["mm3"][piece])
+    np.add.at(used, (column, np.full_like(column, VOLUME)), count * problem.pieces["mm3"][piece])
     np.add.at(used, (column, problem.pool[at["kiln"], room]), count * problem.pieces["grams"][piece])
     np.add.at(used, (column, at["first_room"] + room), count * problem.size[at["kiln"], piece, room])
     return used

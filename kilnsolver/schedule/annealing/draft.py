@@ -29,9 +29,10 @@ class Draft(NamedTuple):
     """Of each column: the longest pieces that it takes."""
     seats: Any
     """[piece, column, room]: how many are fired there."""
-    count: Ints
-    """Of each need."""
+    wanted: Ints
+    """The pieces of each need."""
     possible: Flags
+    """Of each line: whether it can be made at all."""
 
     outcome: Ints
     """Of each stage."""
@@ -54,6 +55,8 @@ class Draft(NamedTuple):
     log: Records
     waiting: Ints
     """Lines that have been lifted out, and wait for a stage."""
+
+    # Scratch space.
     was_barred: Flags
     slack: Ints
     cheapest: Floats
@@ -66,7 +69,7 @@ def empty_draft(problem: Problem, dice: Dice) -> Draft:
         stage=np.full(lines, columns),
         level=np.zeros(columns, np.int64),
         seats=np.zeros((pieces, columns, problem.size.shape[2]), np.int32),
-        count=np.zeros(len(problem.needs), np.int64),
+        wanted=np.zeros(len(problem.needs), np.int64),
         possible=np.ones(lines, np.bool_),
         outcome=np.zeros(columns + 1, np.int64),
         due=np.zeros((pieces, columns), np.int64),
@@ -125,9 +128,9 @@ def set_stage(problem: Problem, draft: Draft, line: int, stage: int) -> None:
     for need in range(row.first, row.end):
         piece = problem.needs[need].piece
         if old < columns:
-            draft.due[piece, old] -= draft.count[need]
+            draft.due[piece, old] -= draft.wanted[need]
         if stage < columns:
-            draft.due[piece, stage] += draft.count[need]
+            draft.due[piece, stage] += draft.wanted[need]
 
 
 @routine

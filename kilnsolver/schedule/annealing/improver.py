@@ -64,7 +64,7 @@ class Improver:
             longest_levels(problem, genes.level),
             outcomes(problem, genes.level),
         )
-        draft.count[:], draft.possible[:] = allot(problem, self.bill, by_stage(problem, genes.stage, first))
+        draft.wanted[:], draft.possible[:] = allot(problem, self.bill, by_stage(problem, genes.stage, first))
         draft.multiplier[:] = multipliers
         draft.now["stiffness"], draft.now["opening"] = STIFFNESS[0] * self._price, OPENING * self._day
         assemble(problem, draft, genes.stage, genes.seats)

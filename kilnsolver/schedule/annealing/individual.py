@@ -9,7 +9,7 @@ from kilnsolver.evolution.arrays import Floats, Ints, Records, record
 from kilnsolver.evolution.codec import pack, unpack
 from kilnsolver.schedule.problem.arrays import Problem, outcomes
 
-SEATS = record(piece="i4", column="i4", room="i4", count="i4")
+SEATS = record(piece="i8", column="i8", room="i8", count="i8")
 
 
 @dataclass(frozen=True)

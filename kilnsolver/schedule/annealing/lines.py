@@ -19,7 +19,7 @@ def lift(problem: Problem, draft: Draft, line: int) -> None:
     if draft.stage[line] < len(problem.columns):
         set_stage(problem, draft, line, len(problem.columns))
         for need in range(problem.lines[line].first, problem.lines[line].end):
-            if draft.count[need]:
+            if draft.wanted[need]:
                 trim(problem, draft, problem.needs[need].piece)
 
 
@@ -43,8 +43,8 @@ def drop(problem: Problem, draft: Draft, line: int, unless: int) -> bool:
     for stage in range(still_open + 1):
         estimate[stage] = problem.worth[line, draft.outcome[stage]] + blur * uniform(draft.dice)
     for need in range(row.first, row.end):
-        if draft.count[need]:
-            add_estimate(problem, draft, problem.needs[need].piece, draft.count[need])
+        if draft.wanted[need]:
+            add_estimate(problem, draft, problem.needs[need].piece, draft.wanted[need])
 
     for _ in range(TRIES):
         best = 0
@@ -80,7 +80,7 @@ def mend(problem: Problem, draft: Draft, piece: int, favoured: int) -> None:
         for at in range(first, end):
             need = problem.users[at]
             line = problem.needs[need].line
-            if draft.count[need] and draft.stage[line] <= column and line != favoured:
+            if draft.wanted[need] and draft.stage[line] <= column and line != favoured:
                 rivals += 1
                 if below(draft.dice, rivals) == 0:
                     victim = line
@@ -91,6 +91,6 @@ def mend(problem: Problem, draft: Draft, piece: int, favoured: int) -> None:
 def _complete(problem: Problem, draft: Draft, line: int, stage: int) -> bool:
     set_stage(problem, draft, line, stage)
     for need in range(problem.lines[line].first, problem.lines[line].end):
-        if draft.count[need] and cover(problem, draft, problem.needs[need].piece) != COVERED:
+        if draft.wanted[need] and cover(problem, draft, problem.needs[need].piece) != COVERED:
             return False
     return True

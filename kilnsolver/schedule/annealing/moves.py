@@ -75,7 +75,7 @@ def insist(problem: Problem, draft: Draft, line: int, recolour: bool) -> bool:
     for step in range(row.end - row.first):
         need = row.first + (first + step) % (row.end - row.first)
         piece = problem.needs[need].piece
-        usable = draft.count[need] and problem.allowed[piece, column] and problem.supply[piece, column]
+        usable = draft.wanted[need] and problem.allowed[piece, column] and problem.supply[piece, column]
         if recolour and usable and not changed and shuts_out(problem, draft, piece, column):
             admit(problem, draft, piece, column, line)
             changed = True

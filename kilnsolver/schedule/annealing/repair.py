@@ -17,13 +17,13 @@ def assemble(problem: Problem, draft: Draft, stage: Ints, seats: Records) -> Non
         for resource in range(problem.capacity.shape[1]):
             reprice(problem, draft, column, resource)
     for row in seats:
-        piece, column, room = np.int64(row.piece), np.int64(row.column), np.int64(row.room)
+        piece, column, room = row.piece, row.column, row.room
         if (
             problem.allowed[piece, column]
             and problem.size[problem.columns[column].kiln, piece, room]
             and not shuts_out(problem, draft, piece, column)
         ):
-            seat(problem, draft, piece, column, room, np.int64(row["count"]))
+            seat(problem, draft, piece, column, room, row["count"])
     for line in range(len(stage)):
         if draft.possible[line]:
             set_stage(problem, draft, line, stage[line])
@@ -76,7 +76,7 @@ def _cheapest_user(problem: Problem, draft: Draft, piece: int, column: int) -> t
     for at in range(problem.first_user[piece], problem.first_user[piece + 1]):
         line = problem.needs[problem.users[at]].line
         stage = later = draft.stage[line]
-        if draft.count[problem.users[at]] and column <= stage <= first:
+        if draft.wanted[problem.users[at]] and column <= stage <= first:
             while later < still_open and draft.outcome[later] == draft.outcome[stage]:
                 later += 1
             loss = problem.worth[line, draft.outcome[later]] - problem.worth[line, draft.outcome[stage]]

@@ -16,6 +16,7 @@ from kilnsolver.schedule.problem.supply import thrifty_supply
 FIRST_DAY = 4
 """The first day's decks get this many times the effort, since only they are loaded as planned."""
 import os
+
 LAST_CHANCE = float(os.environ.get("LC", 5))
 STAY, STAY_LATER = 2.0, 0.02
 """`Before.stay` on the first day, which the crew may have begun, and after it."""

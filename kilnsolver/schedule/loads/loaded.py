@@ -33,7 +33,7 @@ class Loaded:
 
 def by_due_date(scope: Scope, problem: Problem, bill: Bill, spares: bool = True) -> Loaded:
     """Each firing takes what the lines lack in order of due date, as a careful planner would by hand."""
-    order = np.lexsort(([-line.customer_priority for line in scope.lines], problem.lines["due"]))
+    order = np.lexsort((np.array([-line.customer_priority for line in scope.lines]), problem.lines["due"]))
     count, possible = allot(problem, bill, order)
     owed = problem, count, order[possible[order]], problem.lines["due"]
     claims, to_cast = claims_of(*owed, spares), spares_to_cast(*owed, moulds_of(scope)[0])

@@ -17,6 +17,7 @@ SOON = 2
 PLANNED = (16 * PRESSING, 3 * PRESSING)
 """The urgency of a planned piece with no day to spare, and with many. Other claims have about `PRESSING`."""
 UNORDERED = 0.01
+"""The urgency of waiting pieces that no line claims."""
 
 
 class Outlook(NamedTuple):

@@ -57,6 +57,8 @@ class Problem(NamedTuple):
     """[piece, column]: the earlier schedule's load."""
     allowed: Flags
     """[piece, column]: whether it fits that kiln and stands those hours."""
+    sides: Flags
+    """[clash, side, family]: no firing takes families from both sides of a clash."""
     clash: Flags
     """[family, family]"""
 

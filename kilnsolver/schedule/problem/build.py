@@ -7,7 +7,7 @@ import numpy as np
 
 from kilnsolver.errors import InputError
 from kilnsolver.evolution.arrays import Flags, Floats, Ints, Records
-from kilnsolver.loading.clashes import clash_table, find_clashes
+from kilnsolver.loading.clashes import clash_table, clashes_among, find_clashes
 from kilnsolver.plan.lateness import lateness
 from kilnsolver.plan.score import hours_of
 from kilnsolver.schedule.problem.arrays import COLUMN, PIECE, VOLUME, Bill, Problem
@@ -33,7 +33,7 @@ def build(scope: Scope) -> tuple[Problem, Bill]:
     _check_size(scope)
     lines, needs, bill = tabulate(scope)
     hours = np.unique([0, *(piece.min_hours or 0 for piece in scope.pieces)])
-    pieces, clash = _pieces(scope, hours)
+    pieces, sides = _pieces(scope, hours)
     columns = _columns(scope, lines)
     size, pool, capacity, unit = _resources(scope, pieces, columns)
     given = np.cumsum(scope.counts(scope.kept), axis=1)
@@ -56,7 +56,8 @@ def build(scope: Scope) -> tuple[Problem, Bill]:
         given=given,
         before=scope.counts(scope.earlier),
         allowed=_allowed(scope, columns, size),
-        clash=clash,
+        sides=sides,
+        clash=clash_table(sides),
         size=size,
         pool=pool,
         capacity=capacity,
@@ -92,11 +93,9 @@ def _pieces(scope: Scope, hours: Floats) -> tuple[Records, Flags]:
     pieces["level"] = np.searchsorted(hours, [piece.min_hours or 0 for piece in scope.pieces])
     fixed = all(firing.hours for firing in scope.firings)
     pieces["family"], clashes = find_clashes(scope.pieces, scope.plant.colour_conflicts, fixed)
-    clash = clash_table(clashes)
-    present = np.isin(np.arange(len(clash)), pieces["family"])
-    clash &= present & present[:, None]
-    pieces["choosy"] = clash.any(axis=1)[pieces["family"]]
-    return pieces, clash
+    sides = clashes_among(clashes, pieces["family"])
+    pieces["choosy"] = np.any(sides, axis=(0, 1))[pieces["family"]]
+    return pieces, sides
 
 
 def _columns(scope: Scope, lines: Records) -> Records:
@@ -149,7 +148,7 @@ def _allowed(scope: Scope, columns: Records, size: Floats) -> Flags:
     longest = np.array([piece.max_hours or inf for piece in scope.pieces])[:, None]
     hours = np.array([0, *(firing.hours or 0 for firing in scope.firings)])
     stands = (hours == 0) | ((shortest <= hours) & (hours <= longest))
-    return np.ascontiguousarray(stands & size.any(axis=2)[columns["kiln"]].T & (columns["rooms"] > 0))
+    return np.ascontiguousarray(stands & np.any(size, axis=2)[columns["kiln"]].T & (columns["rooms"] > 0))
 
 
 def _ends(scope: Scope, hours: Floats) -> tuple[Ints, Ints]:

@@ -13,7 +13,7 @@ def without_casting(scope: Scope, days: Ints) -> Ints:
     coming = np.zeros((len(scope.pieces), len(days) + 1), np.int64)
     coming[:, 0] = [piece.pending for piece in scope.pieces]
     if arrivals := scope.plant.arrivals:
-        pieces = [scope.number[row.piece] for row in arrivals]
+        pieces = np.array([scope.number[row.piece] for row in arrivals])
         positions = np.searchsorted(days, [scope.offset(row.date) for row in arrivals])
         np.add.at(coming, (pieces, positions), [row.quantity for row in arrivals])
     return np.cumsum(coming[:, :-1], axis=1)

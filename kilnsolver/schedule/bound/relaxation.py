@@ -1,4 +1,4 @@
-"""A proof that no schedule costs less than a figure: a Lagrangian relaxation.
+"""A Lagrangian relaxation of the schedule.
 
 Put a price on each firing's rooms, weight and volume, and on each piece's supply and stock. Each line then
 buys its pieces at the cheapest firing, and picks its stage alone. What the lines pay, less the price of all
@@ -6,8 +6,6 @@ there is, is a bound for any prices. Ascent with Adam's steps (Kingma and Ba, 20
 Colours are ignored, like cars share their weight limits, and pieces on a deck count only by their area.
 """
 
-from math import ceil
-from time import perf_counter
 from typing import NamedTuple
 
 import numpy as np
@@ -17,12 +15,6 @@ from kilnsolver.evolution.jit import kernel, pasted
 from kilnsolver.schedule.problem.arrays import VOLUME, Bill, Problem, outcomes
 from kilnsolver.schedule.problem.demand import as_pieces
 
-MOST_STEPS = 6_000
-MOST_WORK = 4 * 10**8
-"""In steps times cells, so that a large plant without a time limit waits for seconds and no more."""
-STRIDE = 20
-STEP_SIZES = (6.0, 0.02)
-"""The first and the last, in days of a usual line's lateness for each of its pieces."""
 MEMORY = (0.8, 0.99)
 FROM_STOCK = -1
 
@@ -30,7 +22,8 @@ FROM_STOCK = -1
 class Relaxation(NamedTuple):
     cost: Floats
     """[line, stage], infinite where the line could not have its pieces even alone."""
-    count: Floats
+    wanted: Floats
+    """The pieces of each need."""
     per_good: Floats
     limit: Floats
     """The right-hand sides: capacities, then each [piece, column]'s supply, then its stock."""
@@ -47,31 +40,7 @@ class Relaxation(NamedTuple):
     demand: Floats
 
 
-class Bound(NamedTuple):
-    cost: float
-    multipliers: Floats
-    """[column, resource], for each usual piece."""
-
-
-def lower_bound(problem: Problem, bill: Bill, seconds: float | None, most_steps: int = MOST_STEPS) -> Bound:
-    """The best bound that is found within about `seconds`."""
-    started, relaxation = perf_counter(), _relax(problem, bill)
-    cells = (len(problem.pieces) * 3 + len(problem.needs)) * len(problem.columns)
-    steps = max(STRIDE, min(most_steps, cells, MOST_WORK // cells))
-    scale = problem.lines["weight"].sum() / max(1.0, relaxation.count.sum())
-    first, last = STEP_SIZES
-    done, taken, stride = 0.0, 0, 1
-    while done < 1:
-        _ascend(problem, relaxation, stride, taken, scale * first * (last / first) ** done)
-        taken, stride = taken + stride, min(STRIDE, 1 + taken // 4)
-        done = max(taken / steps, 0 if seconds is None else (perf_counter() - started) / max(1e-9, seconds))
-    best = relaxation.best
-    # Costs are whole numbers.
-    bound = max(0, ceil(best[-1] * (1 - 1e-9) - 1e-6))
-    return Bound(float(bound), best[: problem.capacity.size].reshape(problem.capacity.shape).copy())
-
-
-def _relax(problem: Problem, bill: Bill) -> Relaxation:
+def relax(problem: Problem, bill: Bill) -> Relaxation:
     count, stock = as_pieces(problem, bill)
     pieces, columns = problem.supply.shape
     per_good = problem.pieces["per_good"]
@@ -93,13 +62,17 @@ def _relax(problem: Problem, bill: Bill) -> Relaxation:
     ]
     limit = np.concatenate([(problem.capacity * problem.unit).ravel(), supply.ravel(), free.ravel()])
     priced = np.flatnonzero(np.concatenate([part.ravel() for part in (problem.capacity > 0, *binding)]))
+    price, usage, trend, spread = np.zeros((4, len(limit)))
     return Relaxation(
-        np.ascontiguousarray(cost),
-        count.astype(np.float64),
-        1 / good[:, 0],
-        limit,
-        priced,
-        *np.zeros((4, len(limit))),
+        cost=np.ascontiguousarray(cost),
+        wanted=count.astype(np.float64),
+        per_good=1 / good[:, 0],
+        limit=limit.astype(np.float64),
+        priced=priced,
+        price=price,
+        usage=usage,
+        trend=trend,
+        spread=spread,
         best=np.zeros(len(limit) + 1),
         piece_price=np.zeros((pieces, columns)),
         source=np.zeros((pieces, columns), np.int64),
@@ -108,7 +81,8 @@ def _relax(problem: Problem, bill: Bill) -> Relaxation:
 
 
 @kernel
-def _ascend(problem: Problem, relaxation: Relaxation, steps: int, taken: int, size: float) -> None:
+def ascend(problem: Problem, relaxation: Relaxation, steps: int, taken: int, size: float) -> None:
+    """Take `steps` steps of this size, after `taken` earlier ones."""
     price, trend, spread = relaxation.price, relaxation.trend, relaxation.spread
     for step in range(taken + 1, taken + steps + 1):
         for at in range(problem.capacity.size):
@@ -174,17 +148,20 @@ def _choose_stages(problem: Problem, relaxation: Relaxation) -> float:
     columns, paid = len(problem.columns), 0.0
     for line in range(len(problem.lines)):
         row, least, chosen = problem.lines[line], relaxation.cost[line, columns], columns
-        for stage in range(columns):
+        # Of stages that tie, the latest leaves the early firings to the lines that have no other.
+        for stage in range(columns - 1, -1, -1):
             total = relaxation.cost[line, stage]
             if total < least:
                 for need in range(row.first, row.end):
-                    total += relaxation.count[need] * relaxation.piece_price[problem.needs[need].piece, stage]
+                    total += (
+                        relaxation.wanted[need] * relaxation.piece_price[problem.needs[need].piece, stage]
+                    )
                 if total < least:
                     least, chosen = total, stage
         paid += least
         if chosen < columns:
             for need in range(row.first, row.end):
-                relaxation.demand[problem.needs[need].piece, chosen] += relaxation.count[need]
+                relaxation.demand[problem.needs[need].piece, chosen] += relaxation.wanted[need]
     return paid
 
 

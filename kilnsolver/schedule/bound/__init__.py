@@ -1,0 +1,1 @@
+"""A proof that no schedule costs less than a figure. `proof.lower_bound` is the way in."""
