@@ -17,10 +17,12 @@ from kilnsolver.schedule.problem.build import build
 from kilnsolver.schedule.problem.scope import Scope
 from kilnsolver.schedule.starts import earlier_genes, usable_capacity
 
-PRICING_STEPS = 1000
-MOVES_PER_LINE = 15
+CAUTION = 1e-4
+"""Risk only breaks ties here. A line that lost days to it would be blamed on the change."""
+PRICING_STEPS = 150
+MOVES_PER_LINE = 100
 MOST_MOVES = 20_000
-HEAT = 0.3
+HEAT = 0.1
 PACKING_EFFORT = 0.1
 
 
@@ -45,7 +47,7 @@ def amend(
         firm=tuple(firm),
     )
     scope = Scope(plant, options, [schedule.plans[position] for position in schedule.kept])
-    problem, bill = build(scope)
+    problem, bill = build(scope, CAUTION)
     multipliers = lower_bound(problem, bill, None, PRICING_STEPS).multipliers
     genes = earlier_genes(scope, problem)
     assert genes

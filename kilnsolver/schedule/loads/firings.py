@@ -15,9 +15,8 @@ from kilnsolver.schedule.problem.supply import thrifty_supply
 
 FIRST_DAY = 4
 """The first day's decks get this many times the effort, since only they are loaded as planned."""
-import os
-
-LAST_CHANCE = float(os.environ.get("LC", 5))
+LAST_CHANCE = 5
+"""On the first day's decks, spares for lines that are due outrank pieces with days to spare."""
 STAY, STAY_LATER = 2.0, 0.02
 """`Before.stay` on the first day, which the crew may have begun, and after it."""
 
@@ -62,7 +61,7 @@ def load_firings(
         )
         wished = wishes[: list_wishes(problem, outlook, claims, wishes)]
         first_day = problem.columns["day"][column] == problem.columns["day"][problem.columns["rooms"] > 0][0]
-        if first_day:
+        if first_day and not steady:
             soon = (wished["urgency"] > PRESSING) & (wished["urgency"] < PLANNED[1])
             wished["urgency"][soon] *= LAST_CHANCE
         before = AFRESH

@@ -43,19 +43,19 @@ class Memetic:
             problem = problem._replace(supply=self._thrifty)
         improver = Improver(problem, setup.bill, rng)
         genes, focus = self._breed(rng)
-        heat = HEAT[0] * (HEAT[1] / HEAT[0]) ** done
+        heat = E("H0", 0.5) * (E("H1", 0.05) / E("H0", 0.5)) ** done
         effort = Effort(self._moves(), heat, focus)
 
         promoted = rng.choice(focus, rng.integers(3)) if len(focus) else None
         draft = improver.open(genes, self._multipliers, promoted)
         improver.sweep(draft, improver.most_pressing(np.flatnonzero(draft.stage == len(problem.columns))))
         learnt = improver.anneal(draft, effort)
-        self._population.add(improver.close(draft, effort), SIZE)
+        self._population.add(improver.close(draft, effort), int(E("SIZE", 3)))
         self._multipliers = REMEMBERED * self._multipliers + (1 - REMEMBERED) * learnt
         self._generations += 1
 
     def receive(self, elite: Individual) -> None:
-        self._population.add(elite, SIZE)
+        self._population.add(elite, int(E("SIZE", 3)))
 
     def best(self) -> Individual:
         return replace(self._population.members[0], settled=self._generations >= SETTLING_GENERATIONS)
@@ -75,12 +75,18 @@ class Memetic:
         focus = [lines, *[np.flatnonzero(mother.costs(problem))] * LATE_FOCUS]
         if setup.options.crossover and father is not mother:
             child = cross(mother, father, rng)
-            focus += [np.flatnonzero(mother.costs(problem) != father.costs(problem))] * DIFFERENT_FOCUS
+            if rng.random() < E("XP", 1):
+                differ = np.flatnonzero(mother.costs(problem) != father.costs(problem))
+                focus += [differ] * int(E("DF", 3))
+                if E("ONLY", 0) and len(differ):
+                    focus = [differ, rng.choice(lines, int(len(differ) * E("ONLY", 0)) + 1)]
+            else:
+                child = mother
         return child, np.concatenate(focus)
 
     def _moves(self) -> int:
         options, problem = self._setup.options, self._setup.problem
-        shortest, longest = GENERATION_SECONDS
+        shortest, longest = 0.01, E("GS", 0.15)
         seconds = min(max((options.seconds or options.usual_seconds) / GENERATIONS_WANTED, shortest), longest)
         each = SECONDS_PER_MOVE[0] + SECONDS_PER_MOVE[1] * len(problem.columns)
         return int(min(MOVES_PER_LINE * len(problem.lines), seconds / each))

@@ -28,8 +28,8 @@ LATER_CHANGE = 0.001
 """A change to a later day's load costs this share of one on the first day, which the crew may have begun."""
 
 
-def build(scope: Scope) -> tuple[Problem, Bill]:
-    """The problem with the kilns' whole capacity, as the bound needs it."""
+def build(scope: Scope, caution: float = 1.0) -> tuple[Problem, Bill]:
+    """The problem with the kilns' whole capacity, as the bound needs it. `caution` scales the risk."""
     _check_size(scope)
     lines, needs, bill = tabulate(scope)
     hours = np.unique([0, *(piece.min_hours or 0 for piece in scope.pieces)])
@@ -65,7 +65,7 @@ def build(scope: Scope) -> tuple[Problem, Bill]:
         days=days,
         ends=ends,
         cost=cost,
-        worth=cost * emphasis + risk_table(lines, needs, pieces, days),
+        worth=cost * emphasis + caution * risk_table(lines, needs, pieces, days),
     )
     return problem, bill
 
