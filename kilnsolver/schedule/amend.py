@@ -9,12 +9,12 @@ from kilnsolver.options import ScheduleOptions
 from kilnsolver.plan.schedule import Schedule
 from kilnsolver.plant.model import LineKey, Plant
 from kilnsolver.schedule.annealing.improver import Effort, Improver
-from kilnsolver.schedule.annealing.individual import Individual
 from kilnsolver.schedule.bound.proof import lower_bound
 from kilnsolver.schedule.loads.loaded import as_planned
 from kilnsolver.schedule.loads.record import schedule_of
 from kilnsolver.schedule.problem.build import build
 from kilnsolver.schedule.problem.scope import Scope
+from kilnsolver.schedule.refitting import least_changed
 from kilnsolver.schedule.starts import earlier_genes, usable_capacity
 
 CAUTION = 1e-4
@@ -51,22 +51,17 @@ def amend(
     multipliers = lower_bound(problem, bill, None, PRICING_STEPS).multipliers
     genes = earlier_genes(scope, problem)
     assert genes
+    whole_capacity = problem.capacity
     problem = problem._replace(capacity=usable_capacity(scope, problem, genes, None))
+    best = least_changed(scope, problem, bill, genes, whole_capacity, PACKING_EFFORT)
 
-    improver, lines = Improver(problem, bill, np.random.default_rng(seed)), np.arange(len(problem.lines))
-    pressed = np.flatnonzero([line.key in firm for line in scope.lines])
-    late = np.flatnonzero(genes.costs(problem))
+    lines, late = np.arange(len(problem.lines)), np.flatnonzero(genes.costs(problem))
     effort = Effort(min(MOST_MOVES, MOVES_PER_LINE * len(lines)), HEAT, np.concatenate([lines, late, late]))
-
-    def searched(annealing: bool) -> Individual:
-        draft = improver.open(genes, multipliers, pressed)
-        improver.force(draft, pressed)
-        if annealing:
-            improver.anneal(draft, effort)
-        return improver.close(draft, effort._replace(moves=effort.moves * annealing))
-
-    best = as_planned(scope, problem, bill, searched(annealing=False), PACKING_EFFORT, steady=True)
-    if (annealed := searched(annealing=True)).merit > best.lines.merit:
+    improver = Improver(problem, bill, np.random.default_rng(seed))
+    draft = improver.open(genes, multipliers, scope.firm_lines)
+    improver.force(draft, scope.firm_lines)
+    improver.anneal(draft, effort)
+    if (annealed := improver.close(draft, effort)).merit > best.lines.merit:
         other = as_planned(scope, problem, bill, annealed, PACKING_EFFORT)
         best = max(best, other, key=lambda loaded: loaded.lines.merit)
     return schedule_of(scope, problem, best)

@@ -5,11 +5,12 @@ import numpy as np
 from kilnsolver.evolution.arrays import Floats, Ints
 from kilnsolver.schedule.annealing.improver import Effort, Improver
 from kilnsolver.schedule.annealing.individual import Genes, Individual
+from kilnsolver.schedule.annealing.repair import harden
 from kilnsolver.schedule.loads.loaded import Loaded, as_planned
-from kilnsolver.schedule.problem.arrays import Problem
+from kilnsolver.schedule.problem.arrays import Bill, Problem
 from kilnsolver.schedule.problem.scope import Scope
 from kilnsolver.schedule.setup import MOST_REFITS, Setup
-from kilnsolver.schedule.starts import used_by
+from kilnsolver.schedule.starts import as_before, used_by
 
 MOVES = 4_000
 HEAT = 0.3
@@ -40,11 +41,17 @@ def with_real_loads(scope: Scope, setup: Setup, planned: Individual) -> Loaded:
     return best
 
 
-def least_changed(scope: Scope, setup: Setup, earlier: Genes) -> Loaded:
-    """The earlier schedule, mended where it must be, with open lines fitted into the room that it left."""
-    improver = Improver(setup.problem, setup.bill, np.random.default_rng(setup.options.seed))
-    mended = improver.close(improver.open(earlier), Effort(0, 0.0, np.zeros(0, np.int64)))
-    return as_planned(scope, setup.problem, setup.bill, mended, setup.effort, steady=True)
+def least_changed(
+    scope: Scope, problem: Problem, bill: Bill, earlier: Genes, whole_capacity: Floats, effort: float
+) -> Loaded:
+    """The earlier schedule, mended where it must be. New lines get the room that it left, unless firm."""
+    problem = problem._replace(capacity=as_before(problem, earlier, whole_capacity))
+    improver = Improver(problem, bill, np.random.default_rng(scope.options.seed))
+    draft = improver.open(earlier, first=scope.firm_lines)
+    improver.force(draft, scope.firm_lines)
+    harden(problem, draft)
+    mended = improver.sweep(draft, improver.most_pressing(scope.new_lines))
+    return as_planned(scope, problem, bill, mended, effort, steady=True)
 
 
 def cost_with_changes(scope: Scope, problem: Problem, loaded: Loaded) -> float:

@@ -30,7 +30,7 @@ def make_schedule(
     scope, problem = Scope(plant, options, kept), setup.problem
     loaded = with_real_loads(scope, setup, max(elites, key=lambda elite: elite.merit))
     if setup.earlier:
-        steady = least_changed(scope, setup, setup.earlier)
+        steady = least_changed(scope, problem, setup.bill, setup.earlier, setup.whole_capacity, setup.effort)
         loaded = min(loaded, steady, key=lambda one: cost_with_changes(scope, problem, one))
     baseline = baseline_of(scope, problem, setup.by_due_date)
     if baseline.cost < loaded.cost and not options.firm:

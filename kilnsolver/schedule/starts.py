@@ -55,7 +55,7 @@ def earlier_genes(scope: Scope, problem: Problem) -> Genes | None:
 def usable_capacity(scope: Scope, problem: Problem, earlier: Genes | None, trial: Loads | None) -> Floats:
     """What the search may count on: less than all on decks and on cars that share their weight limits.
 
-    `trial` tells how well the decks can be covered. What the `earlier` schedule used is always there.
+    `trial` tells how well the decks can be covered. Without it, the `earlier` schedule does.
     """
     capacity, columns = problem.capacity.copy(), problem.columns
     shown = (
@@ -81,8 +81,15 @@ def usable_capacity(scope: Scope, problem: Problem, earlier: Genes | None, trial
     soon = columns["day"] < columns["day"][1] + SPARE_DAYS
     capacity[soon] -= np.floor(FOR_SPARES * rejects * capacity * problem.unit)[soon] / problem.unit[soon]
     if earlier:
-        capacity = np.maximum(capacity, np.minimum(problem.capacity, used_by(problem, earlier)))
+        # Later days are loaded afresh, and may not stand as closely as they did.
+        begun = columns["change"] == columns["change"].max()
+        capacity[begun] = as_before(problem._replace(capacity=capacity), earlier, problem.capacity)[begun]
     return capacity
+
+
+def as_before(problem: Problem, earlier: Genes, whole_capacity: Floats) -> Floats:
+    """The capacities, raised to what the earlier schedule's loads took."""
+    return np.maximum(problem.capacity, np.minimum(whole_capacity, used_by(problem, earlier)))
 
 
 def used_by(problem: Problem, genes: Genes) -> Floats:

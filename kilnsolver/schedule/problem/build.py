@@ -41,8 +41,8 @@ def build(scope: Scope, caution: float = 1.0) -> tuple[Problem, Bill]:
     days, ends = _ends(scope, hours)
 
     cost = cost_table(lines, days)
-    firm = set(scope.options.firm)
-    emphasis = np.array([FIRM if line.key in firm else 1 for line in scope.lines]).reshape(-1, 1)
+    emphasis = np.ones((len(lines), 1))
+    emphasis[scope.firm_lines] = FIRM
     users = np.argsort(needs["piece"], kind="stable")
     problem = Problem(
         pieces=pieces,

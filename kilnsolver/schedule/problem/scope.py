@@ -55,6 +55,17 @@ class Scope:
         """One for each of `kilns`."""
         return [Loader(layout_of(self.plant, kiln), self.pieces) for kiln in self.kilns]
 
+    @cached_property
+    def firm_lines(self) -> Ints:
+        firm = set(self.options.firm)
+        return np.flatnonzero([line.key in firm for line in self.lines])
+
+    @cached_property
+    def new_lines(self) -> Ints:
+        """Those that the earlier schedule did not have."""
+        known = {line.key for line in self.options.previous.lines} if self.options.previous else set()
+        return np.flatnonzero([line.key not in known for line in self.lines])
+
     def loader_of(self, column: int) -> Loader:
         return self.loaders[self.kilns.index(self.firings[column - 1].kiln)]
 
