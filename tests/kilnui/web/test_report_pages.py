@@ -50,3 +50,11 @@ def test_each_car_gets_one_printed_page_and_every_page_bears_the_stamp(page, tmp
     for number, text in enumerate(texts[-3:], 1):
         assert f"Car {number}" in text
         assert "Checked by" in text
+
+
+@pytest.mark.parametrize(("cars", "boxed"), [(6, False), (7, True)])
+def test_a_few_cars_are_all_in_sight_and_only_many_scroll_in_a_box(page, tmp_path, cars, boxed):
+    write_files(tmp_path, render(*first_firing("workshop", cars), "en", STAMP))
+    page.goto((tmp_path / "F1.html").as_uri())
+    assert page.locator(".cars > *").count() == cars
+    assert page.locator(".cars").evaluate("(box) => box.scrollHeight > box.clientHeight") == boxed
