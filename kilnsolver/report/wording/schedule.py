@@ -155,5 +155,6 @@ def droppable(report: ScheduleReport, say: Words) -> Table:
     for position, moved in report.droppable.items():
         plan = plans[position]
         targets = ", ".join(f"{plans[other].firing}:\u00a0{say.number(n)}" for other, n in moved.items())
-        rows.append((plan.firing, plan.start, len(plan.placements), targets or say("timeline.not_needed")))
+        nowhere = say("timeline.not_needed" if plan.placements else "timeline.no_pieces")
+        rows.append((plan.firing, plan.start, len(plan.placements), targets or nowhere))
     return table("droppable", "firing start pieces moved", rows)

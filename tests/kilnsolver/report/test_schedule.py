@@ -141,7 +141,8 @@ def test_bought_in_parts_are_listed_by_the_day_on_which_they_are_needed():
 
 def test_a_firing_that_can_be_dropped_is_named():
     files = render_schedule(TINY, schedule_of(TINY, plan_of(TINY, TINY_BEST)))
-    assert [row["Firing"] for row in records(sheets(files["schedule.xlsx"])["Firings to spare"])] == ["F2"]
+    [spare] = records(sheets(files["schedule.xlsx"])["Firings to spare"])
+    assert (spare["Firing"], spare["Pieces loaded"], spare["Its pieces go to"]) == ("F2", 0, "It has none")
     assert "can all be dropped" in Page(files["schedule.html"]).text
 
 
