@@ -115,7 +115,9 @@ def _show_summary(plant: "Plant") -> None:
     pending, units = sum(p.pending for p in plant.pieces), sum(line.quantity for line in plant.orders)
     say(f"Pieces: {counted(len(plant.pieces), 'type')}, {pending:,} pending")
     say(f"Products and sets: {len(plant.stock) - len(plant.pieces):,}")
-    say(f"Orders: {counted(len(plant.lines), 'line')}, {counted(units, 'unit')}")
+    complete = sum(not line.quantity for line in plant.lines.values())
+    orders = f"Orders: {counted(len(plant.lines) - complete, 'line')}, {counted(units, 'unit')}"
+    say(f"{orders}, and {counted(complete, 'line')} with nothing open" if complete else orders)
     firings = [f"{firing.firing} on {firing.start:%Y-%m-%d %H:%M}" for firing in plant.firings]
     firings += [f"{shift.kiln} {shift.days} at {shift.time:%H:%M}" for shift in plant.calendar]
     say(f"Firings: {some(firings) or 'none listed, so each kiln is fired daily'}")

@@ -96,3 +96,10 @@ def test_convert_and_example(run, tmp_path):
     assert "left out 5 lines: 3 quotation or draft, 2 cancelled" in err
     assert run("convert", out, out, "--force")[0] == 2
     assert run("convert", out, tmp_path / "plant.csv")[0] == 2
+
+
+def test_check_counts_completed_lines_apart_from_the_open_ones(run, tmp_path):
+    shipped = TINY.orders[0].model_copy(update={"order": "DONE", "quantity": 0})
+    (tmp_path / "plant.json").write_text(TINY.replace(orders=(*TINY.orders, shipped)).model_dump_json())
+    assert "Orders: 3 lines, 6 units\n" in run("check", EXAMPLES / "tiny")[1]
+    assert "Orders: 3 lines, 6 units, and 1 line with nothing open\n" in run("check", tmp_path)[1]
