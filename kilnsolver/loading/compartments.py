@@ -184,10 +184,13 @@ def _move_one(shelves: Shelves, source: int, target: int) -> bool:
         return False
     piece = shelves.content[chosen]
     _set(shelves, chosen, EMPTY)
-    # The slot that it leaves is kept from whatever is shifted to make way.
-    shelves.content[chosen] = RESERVED
-    slot = _lightest_slot(shelves, target, least, True)
-    shelves.content[chosen] = EMPTY
+    slot = _lightest_slot(shelves, target, least, False)
+    if slot == EMPTY:
+        # The piece may have to come back, so what is shifted must leave it its slot and its weight.
+        car = shelves.slots[chosen].car
+        shelves.content[chosen], shelves.spare_grams[car] = RESERVED, shelves.spare_grams[car] - least
+        slot = _lightest_slot(shelves, target, least, True)
+        shelves.content[chosen], shelves.spare_grams[car] = EMPTY, shelves.spare_grams[car] + least
     _set(shelves, chosen if slot == EMPTY else slot, piece)
     return slot != EMPTY
 

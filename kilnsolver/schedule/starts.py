@@ -1,6 +1,5 @@
 """What the search starts from: real loads as genes, and the capacity that they show the kilns to have."""
 
-import os
 from collections.abc import Sequence
 
 import numpy as np
@@ -13,11 +12,11 @@ from kilnsolver.schedule.problem.scope import Scope
 
 USUAL_COVER = 0.95
 """The share of its decks that a kiln is taken to fill, where no load shows it."""
-NO_CHOICE = (float(os.environ.get("NC0", 0.015)), float(os.environ.get("NC1", 0.05)))
+NO_CHOICE = (0.015, 0.05)
 """Given pieces cover less than the packer does when it may choose: by a share of all decks, and of one."""
-UNEVEN = float(os.environ.get("UNEVEN", 0.1))
+UNEVEN = 0.1
 """Cars that share their weight limits are each taken to fall short by this share of a usual piece."""
-FOR_SPARES = float(os.environ.get("FOR_SPARES", 0.25))
+FOR_SPARES = 0.25
 """On the first days, this share of the room that rejects take is kept free for spares."""
 SPARE_DAYS = 2
 

@@ -1,6 +1,5 @@
 """Turning genes into an individual: repair them, anneal them, and bring them within the capacities."""
 
-import os
 from typing import NamedTuple
 
 import numpy as np
@@ -9,23 +8,19 @@ from kilnsolver.evolution.arrays import Floats, Ints
 from kilnsolver.evolution.random_numbers import new_dice
 from kilnsolver.schedule.annealing.draft import Draft, empty_draft
 from kilnsolver.schedule.annealing.individual import SEATS, Genes, Individual
-from kilnsolver.schedule.annealing.loops import Cooling, anneal, sweep
+from kilnsolver.schedule.annealing.loops import Cooling, Mix, anneal, sweep
 from kilnsolver.schedule.annealing.repair import assemble, harden
 from kilnsolver.schedule.problem.arrays import Bill, Problem, longest_levels, outcomes
 from kilnsolver.schedule.problem.demand import allot, by_stage
 from kilnsolver.schedule.problem.supply import surplus
 
-
-def E(name: str, value: float) -> float:
-    return float(os.environ.get(name, value))
-
-
 # Temperatures are in days of a usual line's lateness. Prices are in those days for each of its pieces.
-COLD = E("COLD", 0.02)
-STIFFNESS = (E("S0", 0.03), E("S1", 0.3), E("S2", 5))
-LEARNING = E("LEARN", 0.1)
-OPENING = E("OPENING", 0.02)
-SHARES = (E("SH0", 0.6), E("SH1", 0.3), E("SH2", 0.1))
+COLD = 0.02
+STIFFNESS = (0.03, 0.3, 5.0)
+"""At the start, when the capacities begin to harden, and at the end."""
+LEARNING = 0.1
+OPENING = 0.02
+SHARES = (0.6, 0.3, 0.1)
 """Of the moves: with soft capacities, while they harden, and with strict ones."""
 FORCING_MOVES = 30
 FAINT = 1e-4
@@ -47,13 +42,7 @@ class Improver:
         self._day = float(lines["weight"].mean()) if len(lines) else 1.0
         self._price = self._day * max(1, len(lines)) / max(1, count.sum())
         choosy, slow = problem.clash.any(), (problem.ends[:, 0] < problem.ends[:, -1]).any()
-        self._mix = (
-            E("RESEAT", 0.25),
-            E("EXCH", 0.1),
-            E("INSIST", 0.05),
-            E("RECOL", 0.02) * (choosy or slow),
-            0.02 * slow,
-        )
+        self._mix = Mix(recolouring=Mix().recolouring * (choosy or slow), hastening=Mix().hastening * slow)
         self._dice = new_dice(rng)
 
     def open(self, genes: Genes, multipliers: Floats | float = 0.0, first: Ints | None = None) -> Draft:
@@ -81,7 +70,7 @@ class Improver:
         stiffness, cold = (STIFFNESS[0] * self._price,) * 2, (COLD * self._day,) * 2
         for recolouring in (0.0, 0.5):
             late = lines[self.problem.cost[lines, draft.outcome[draft.stage[lines]]] > 0]
-            mix = (0.0, 0.0, 1 - recolouring, recolouring, 0.0)
+            mix = Mix(insisting=1 - recolouring, recolouring=recolouring)
             anneal(self.problem, draft, Cooling(FORCING_MOVES * len(late), cold, stiffness, 0.0, mix), late)
 
     def most_pressing(self, lines: Ints) -> Ints:
@@ -95,7 +84,7 @@ class Improver:
         cool = float(np.sqrt(cold * effort.heat))
         self._run(draft, effort, SHARES[0], (effort.heat, cool), (soft, firm), LEARNING)
         multipliers = draft.multiplier.copy()
-        self._run(draft, effort, SHARES[1], (cool, cold), (firm, hard), LEARNING * E("LEARN2", 1))
+        self._run(draft, effort, SHARES[1], (cool, cold), (firm, hard), LEARNING)
         return multipliers
 
     def close(self, draft: Draft, effort: Effort) -> Individual:

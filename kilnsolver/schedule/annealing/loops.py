@@ -14,6 +14,16 @@ from kilnsolver.schedule.problem.arrays import Problem
 PRICING_PERIOD = 100
 
 
+class Mix(NamedTuple):
+    """Each move's share, taken in this order. The rest is retiming."""
+
+    insisting: float = 0.05
+    recolouring: float = 0.02
+    reseating: float = 0.25
+    exchanging: float = 0.1
+    hastening: float = 0.02
+
+
 class Cooling(NamedTuple):
     """Temperature and stiffness go from their first to their last value by equal factors."""
 
@@ -22,8 +32,7 @@ class Cooling(NamedTuple):
     stiffness: tuple[float, float]
     learning: float
     """Every `PRICING_PERIOD` moves, a multiplier goes this share of the way to its resource's price."""
-    mix: tuple[float, float, float, float, float]
-    """The shares of reseating, exchanging, insisting, recolouring and hastening. The rest is retiming."""
+    mix: Mix
 
 
 @kernel
@@ -53,7 +62,7 @@ def sweep(problem: Problem, draft: Draft, lines: Ints) -> None:
 @pasted
 def _move(problem: Problem, draft: Draft, cooling: Cooling, focus: Ints) -> bool:
     line, roll = focus[below(draft.dice, len(focus))], uniform(draft.dice)
-    reseating, exchanging, insisting, recolouring, hastening = cooling.mix
+    insisting, recolouring, reseating, exchanging, hastening = cooling.mix
     if roll < insisting + recolouring:
         return insist(problem, draft, line, roll < recolouring)
     roll -= insisting + recolouring

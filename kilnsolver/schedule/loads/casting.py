@@ -1,7 +1,5 @@
 """What to cast on which day, so that the loads have their pieces and the lines their spares."""
 
-import os
-
 import numpy as np
 
 from kilnsolver.evolution.arrays import Ints, Records
@@ -10,7 +8,7 @@ from kilnsolver.schedule.problem.arrays import Problem
 from kilnsolver.schedule.problem.scope import Scope
 from kilnsolver.schedule.problem.supply import moulds_of, without_casting
 
-EARLY = int(os.environ.get("EARLY", 3))
+EARLY = 3
 """Pieces are cast to be dry this many days before their firing, so that tomorrow's schedule has a choice."""
 
 

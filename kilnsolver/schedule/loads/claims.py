@@ -1,7 +1,5 @@
 """The lines' claims on the firings: for their own pieces, and for spares against rejects."""
 
-import os
-
 import numpy as np
 
 from kilnsolver.evolution.arrays import Floats, Ints, Records
@@ -9,12 +7,12 @@ from kilnsolver.schedule.loads.wishes import CLAIM
 from kilnsolver.schedule.problem.arrays import Problem
 from kilnsolver.schedule.problem.demand import with_spares
 
-E = lambda name, value: float(os.environ.get(name, value))  # noqa
-SPARES = ((E("Z1", 1.0), E("D1", 0.5)), (E("Z2", 2.0), E("D2", 2.0)))
+SPARES = ((1.0, 0.5), (2.2, 2.0))
 """So many standard deviations of the rejects are as urgent as a line that is due so many days later."""
-CAST_SPARES = (E("ZL", 1.0), E("ZH", 2.3))
+CAST_SPARES = (1.0, 2.6)
 """The deviations that are cast for: while a reject could still be cast again in time, and after that."""
-RECAST_MARGIN = E("RM", 2)
+RECAST_MARGIN = 2
+"""Casting again takes the days of drying twice over, and these for the two firings."""
 
 
 def claims_of(problem: Problem, count: Ints, order: Ints, days: Floats, spares: bool = True) -> Records:

@@ -6,7 +6,7 @@ import numpy as np
 
 from kilnsolver.evolution.arrays import Ints
 from kilnsolver.evolution.codec import Arrays
-from kilnsolver.schedule.annealing.improver import E, Effort, Improver
+from kilnsolver.schedule.annealing.improver import Effort, Improver
 from kilnsolver.schedule.annealing.individual import Genes, Individual, blank
 from kilnsolver.schedule.memetic.crossover import cross
 from kilnsolver.schedule.memetic.population import Population
@@ -14,19 +14,21 @@ from kilnsolver.schedule.problem.demand import wanted_in_all
 from kilnsolver.schedule.problem.supply import thrifty_supply
 from kilnsolver.schedule.setup import Setup
 
-SIZE = int(E("SIZE", 3))
-HEAT = (E("H0", 0.5), E("H1", 0.05))
+SIZE = 3
+HEAT = (0.5, 0.05)
 """A child's first temperature, at the start of the search and at its end."""
-MOVES_PER_LINE = E("MPL", 100)
-GENERATION_SECONDS = (0.03, E("GS", 0.15))
-GENERATIONS_WANTED = E("GW", 60)
+MOVES_PER_LINE = 100
+GENERATIONS_WANTED = 60
+GENERATION_SECONDS = (0.03, 0.15)
+"""A generation is sized for its share of the time limit, but within these."""
 SECONDS_PER_MOVE = (1e-6, 0.15e-6)
-"""Roughly: for any move, and for each column. It only sizes the generations."""
-LATE_FOCUS = int(E("LF", 3))
-DIFFERENT_FOCUS = int(E("DF", 3))
+"""Roughly: for any move, and for each column. No clock is read, so the seed decides the result."""
+LATE_FOCUS = DIFFERENT_FOCUS = 3
+"""Late lines, and those on which the parents differ, are moved so many more times than the others."""
 REMEMBERED = 0.7
 """The share of its multipliers that an island keeps in each generation."""
 SETTLING_GENERATIONS = 12
+"""The search goes on for so many, even at the lowest cost, to lower the risk."""
 
 
 class Memetic:
@@ -40,22 +42,24 @@ class Memetic:
     def evolve(self, rng: np.random.Generator, done: float) -> None:
         setup, problem = self._setup, self._setup.problem
         if self._generations % 2 == 0:
+            # Only every other child may cast ahead of an arrival, and its merit then pays for that.
             problem = problem._replace(supply=self._thrifty)
         improver = Improver(problem, setup.bill, rng)
         genes, focus = self._breed(rng)
-        heat = E("H0", 0.5) * (E("H1", 0.05) / E("H0", 0.5)) ** done
+        heat = HEAT[0] * (HEAT[1] / HEAT[0]) ** done
         effort = Effort(self._moves(), heat, focus)
 
+        # A line or two get the assembled stock first, or an open line could never win it.
         promoted = rng.choice(focus, rng.integers(3)) if len(focus) else None
         draft = improver.open(genes, self._multipliers, promoted)
         improver.sweep(draft, improver.most_pressing(np.flatnonzero(draft.stage == len(problem.columns))))
         learnt = improver.anneal(draft, effort)
-        self._population.add(improver.close(draft, effort), int(E("SIZE", 3)))
+        self._population.add(improver.close(draft, effort), SIZE)
         self._multipliers = REMEMBERED * self._multipliers + (1 - REMEMBERED) * learnt
         self._generations += 1
 
     def receive(self, elite: Individual) -> None:
-        self._population.add(elite, int(E("SIZE", 3)))
+        self._population.add(elite, SIZE)
 
     def best(self) -> Individual:
         return replace(self._population.members[0], settled=self._generations >= SETTLING_GENERATIONS)
@@ -75,18 +79,12 @@ class Memetic:
         focus = [lines, *[np.flatnonzero(mother.costs(problem))] * LATE_FOCUS]
         if setup.options.crossover and father is not mother:
             child = cross(mother, father, rng)
-            if rng.random() < E("XP", 1):
-                differ = np.flatnonzero(mother.costs(problem) != father.costs(problem))
-                focus += [differ] * int(E("DF", 3))
-                if E("ONLY", 0) and len(differ):
-                    focus = [differ, rng.choice(lines, int(len(differ) * E("ONLY", 0)) + 1)]
-            else:
-                child = mother
+            focus += [np.flatnonzero(mother.costs(problem) != father.costs(problem))] * DIFFERENT_FOCUS
         return child, np.concatenate(focus)
 
     def _moves(self) -> int:
         options, problem = self._setup.options, self._setup.problem
-        shortest, longest = 0.01, E("GS", 0.15)
+        shortest, longest = GENERATION_SECONDS
         seconds = min(max((options.seconds or options.usual_seconds) / GENERATIONS_WANTED, shortest), longest)
         each = SECONDS_PER_MOVE[0] + SECONDS_PER_MOVE[1] * len(problem.columns)
         return int(min(MOVES_PER_LINE * len(problem.lines), seconds / each))

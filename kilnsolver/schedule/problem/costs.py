@@ -1,19 +1,17 @@
 """What each day of completion costs a line, and what it puts at risk."""
 
-import os
-
 import numpy as np
 
 from kilnsolver.evolution.arrays import Floats, Ints, Records
 from kilnsolver.plan.lateness import OPEN_DAYS, lateness
 
-SURPRISE = float(os.environ.get("SURPRISE", 0.02))
+SURPRISE = 0.02
 """The chance that a line with no day to spare is pushed back by what is not known yet, such as new orders."""
-SURPRISE_FADES = float(os.environ.get("SURPRISE_FADES", 0.75))
+SURPRISE_FADES = 0.75
 """What each day to spare leaves of that chance."""
-SHORT = float(os.environ.get("SHORT", 0.08))
+SHORT = 0.08
 """The chance that a firing gives too few good pieces of one type, although it holds spares."""
-SHORT_AGAIN = float(os.environ.get("SHORT_AGAIN", 0.25))
+SHORT_AGAIN = 0.25
 """What each day to spare leaves of that chance, since it allows another firing."""
 OPEN_WAIT = 2
 """For its risk, an open line counts as completing this long after the last firing."""

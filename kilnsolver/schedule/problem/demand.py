@@ -59,7 +59,7 @@ def by_stage(problem: Problem, stage: Ints, first: Ints | None = None) -> Ints:
     return np.lexsort((-problem.lines["weight"], problem.lines["due"], rank))
 
 
-def with_spares(pieces: Records, good: Ints | Floats, deviations: float) -> Ints:
+def with_spares(pieces: Records, good: Ints | Floats, deviations: Floats | float) -> Ints:
     """How many to fire for so many good ones, counting the stock, and so many deviations of the rejects."""
     short = np.maximum(0, good - pieces["stock"])
     spare = deviations * np.sqrt(short * (1 - 1 / pieces["per_good"]))

@@ -78,3 +78,18 @@ def test_the_same_wishes_in_another_order_leave_every_piece_where_it_stood(name)
     again = loader.spread_out(loader.fill(wishes, 1, seed=5, before=Before(before, 2.0)), before)
     assert len(first) > 20
     assert loader.placements(again) == loader.placements(first)
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_shifting_pieces_between_nearly_full_cars_overloads_none(seed):
+    rng = Random(seed)
+    sizes = (1, 2, 3)
+    pieces = [piece(f"P{n}", [rng.choice(sizes)] * 3, rng.randint(2, 30)) for n in range(12)]
+    car = (70, {f"C{size}-{n}": (size,) * 3 for size in sizes for n in range(2)})
+    loader = loader_of(pieces, car, car, car)
+    for _ in range(50):
+        load = loader.fill(wishes_for((n, rng.randint(1, 3)) for n in rng.sample(range(12), 12)), 1)
+        carried = Counter()
+        for row in loader.placements(load):
+            carried[row.car] += pieces[int(row.piece[1:])].weight_kg
+        assert max(carried.values()) <= 70
