@@ -14,7 +14,7 @@ from redis import RedisError
 from kilnsolver.errors import KilnError
 from tasks.engine.app import App, describe
 from tasks.store.job import Job, Step
-from tasks.store.server import explained
+from tasks.store.server import ServerError, explained
 
 log = logging.getLogger(__name__)
 
@@ -59,8 +59,9 @@ def step_task(attempts: int = MAX_ATTEMPTS) -> Callable[[Body], Body]:
         def task(self: Task, job: str, round: int, part: int) -> str:
             try:
                 return run_step(self.app, Step(job, round, part), body, attempts)
-            except RedisError as error:
-                cause = explained(error, self.app.settings).for_the_log
+            except (RedisError, ServerError) as error:
+                refusal = error if isinstance(error, ServerError) else explained(error, self.app.settings)
+                cause = refusal.for_the_log
                 log.warning("job %s: the %s step will be repeated: %s", job, body.__name__, cause)
                 _record_setback(self.app, Step(job, round, part), cause)
                 return "the server was away"
@@ -122,7 +123,7 @@ def _outcome_of(run: Run, step: Step, body: Body, attempts: int) -> Outcome:
                 f"the {run.job.stage} step ({place}) was started {attempts} times and never finished: {why}"
             )
         return body(run)
-    except (RedisError, TryLater):
+    except (RedisError, ServerError, TryLater):
         raise
     except KilnError as error:
         cause: Exception = error

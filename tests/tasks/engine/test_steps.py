@@ -15,7 +15,7 @@ from kilnsolver.plan.schedule_checker import broken_schedule
 from tasks.client import UnknownJob
 from tasks.engine import pipeline
 from tasks.engine.app import ON_DEMAND
-from tasks.engine.step import MAX_ATTEMPTS, run_step
+from tasks.engine.step import MAX_ATTEMPTS, run_step, step_task
 from tasks.store.job import Job, Step, makespan, now
 from tests.examples import EXAMPLES, example
 from tests.harness import endless, essence, faults_of, repeatable, repeatable_schedule
@@ -238,3 +238,21 @@ def test_an_unknown_job_is_bad_input(client, job):
     for ask in (client.status, client.cancel, client.approve, client.files, client.plant):
         with pytest.raises(UnknownJob):
             ask(job)
+
+
+def test_a_step_whose_own_client_meets_an_outage_is_repeated_and_fails_nothing(client):
+    @step_task()
+    def interrupted(run):
+        client.app.redis.config_set("maxmemory", 1)
+        try:
+            client.ping()
+        finally:
+            client.app.redis.config_set("maxmemory", 0)
+
+    job = client.submit(WORKSHOP, SHORT)
+    _, step = take(client)
+    assert client.app.tasks["kiln.interrupted"](*step) == "the server was away"
+    assert client.status(job).errors == ()
+    client.app.store.drop_lease(step)
+    client.app.sweep()
+    assert take(client)[1] == step
