@@ -7,7 +7,7 @@ from kilnsolver.plan.schedule import Schedule
 from kilnsolver.plan.storage import file_stems, plan_files, schedule_files, schedule_stems
 from kilnsolver.plant.model import Plant
 from kilnsolver.report.findings.firing import reports_of
-from kilnsolver.report.findings.later import later_loads
+from kilnsolver.report.findings.later import later_reports
 from kilnsolver.report.findings.outlook import Outlook
 from kilnsolver.report.findings.schedule.report import ScheduleReport
 from kilnsolver.report.pages.plans import firing_page, overview_page
@@ -41,8 +41,9 @@ def render(
     files = plan_files(plans)
     if not plans:
         return files
-    estimates = [] if later is None else later_loads(reports_of(plant, plans)[-1], later)
-    reports = reports_of(plant, [*plans, *estimates])
+    reports = reports_of(plant, plans)
+    if later is not None:
+        reports += later_reports(plant, reports, later)
     stems, overview = file_stems(plans), overview_stem(plans)
     for report, stem in zip(reports, stems, strict=False):
         files[f"{stem}.html"] = firing_page(report, stem, overview, say, stamp)

@@ -1,5 +1,7 @@
 """The application: its routes, its guard, and how errors become answers."""
 
+import logging
+
 from fastapi import FastAPI, Request, Response
 from fastapi.exceptions import RequestValidationError
 from fastapi.staticfiles import StaticFiles
@@ -60,6 +62,7 @@ def _explain(request: Request, error: Exception) -> Response:
         case InputError():
             return refusal(request, 404 if isinstance(error, UnknownJob) else 422, error.messages)
         case _:
+            logging.getLogger(__name__).error("%s %r failed: %s", request.method, request.url.path, error)
             return refusal(request, 503 if isinstance(error, ServerError) else 500, [str(error)])
 
 

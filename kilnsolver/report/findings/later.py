@@ -7,17 +7,42 @@ from datetime import timedelta
 from kilnsolver.plan.chain import after, firing_of
 from kilnsolver.plan.checker import broken_load
 from kilnsolver.plan.deliveries import top_up
+from kilnsolver.plan.kept import add_pending
 from kilnsolver.plan.model import Plan, Restrictions
 from kilnsolver.plan.score import scored_plan
 from kilnsolver.plant.calendar import next_firings
 from kilnsolver.plant.model import Firing, Plant
 from kilnsolver.report.findings.baseline import earliest_due_date
-from kilnsolver.report.findings.firing import FiringReport
+from kilnsolver.report.findings.firing import FiringReport, reports_of
 
 DAYS_AHEAD = 14
 
 
-def later_loads(last: FiringReport, earlier: Sequence[Plan]) -> list[Plan]:
+def later_reports(plant: Plant, own: Sequence[FiringReport], earlier: Sequence[Plan]) -> list[FiringReport]:
+    """The estimated firings after those of `own`. `plant` is as the first of `own` finds it."""
+    plans = [report.plan for report in own]
+    supplied = add_pending(plant, _still_to_come(own[-1], earlier))
+    estimates = _later_loads(reports_of(supplied, plans)[-1], earlier)
+    return reports_of(supplied, [*plans, *estimates])[len(plans) :]
+
+
+def _still_to_come(last: FiringReport, earlier: Sequence[Plan]) -> dict[str, int]:
+    """The arrivals and casts that the earlier loads count on, as far as they can be there in time."""
+    plant, day = after(last.plant, last.plan), last.plan.start.date()
+    loaded, coming = Counter[str](), Counter[str]()
+    for row in plant.arrivals:
+        coming[row.piece] += row.quantity * (row.date >= day)
+    for plan in (plan for plan in earlier if plan.start > last.plan.start):
+        for code, count in plan.loaded.items():
+            if piece := plant.piece_by_code.get(code):
+                loaded[code] += count
+                if piece.cast_days is not None and (plan.start.date() - day).days >= piece.cast_days:
+                    coming[code] += count
+    lacking = {code: count - plant.piece_by_code[code].pending for code, count in loaded.items()}
+    return {code: min(count, coming[code]) for code, count in lacking.items() if count > 0}
+
+
+def _later_loads(last: FiringReport, earlier: Sequence[Plan]) -> list[Plan]:
     """Estimates: each firing's `earlier` load less the pieces that are gone, or else a load by due date."""
     plant, plans = after(last.plant, last.plan), []
     known = {(plan.firing, plan.start): plan for plan in earlier}
