@@ -10,10 +10,11 @@ demo: .venv/.product
 	@$(BIN)/kilnsolver schedule examples/palette --date 2027-03-01 --time-limit 10 --out demo
 
 # The searches are compiled first, side by side, or each test process and its workers would do it again.
+# Three processes keep two cores busy, since many tests wait for their servers.
 test: .venv/.dev
 	echo schedule memetic decks | xargs -n 1 -P 2 $(BIN)/python -c \
 		'import sys; from kilnsolver.course.kinds import warm_up; warm_up(sys.argv[1])'
-	$(BIN)/pytest --numprocesses 2 --dist loadfile -ra
+	$(BIN)/pytest --numprocesses 3 --dist loadfile --no-loadscope-reorder -ra
 
 lint: .venv/.dev
 	$(BIN)/ruff check .

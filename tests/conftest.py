@@ -5,6 +5,11 @@ import pytest
 from tests.harness import Site
 
 
+def pytest_collection_modifyitems(items):
+    """The longest first and the library's short ones last, so that no process is left working alone."""
+    items.sort(key=lambda item: (item.path.name != "test_installed.py", "tests/kilnsolver/" in item.nodeid))
+
+
 @pytest.fixture(scope="session", autouse=True)
 def _no_settings_of_this_machine(tmp_path_factory):
     """No test may meet the developer's own service, server or settings."""

@@ -29,7 +29,7 @@ def make_schedule(
     """The best elite with real loads, unless by due date costs less, or the earlier schedule no more."""
     scope, problem = Scope(plant, options, kept), setup.problem
     loaded = with_real_loads(scope, setup, max(elites, key=lambda elite: elite.merit))
-    if setup.earlier:
+    if setup.earlier and scope.begun:
         steady = least_changed(scope, problem, setup.bill, setup.earlier, setup.whole_capacity, setup.effort)
         loaded = min(loaded, steady, key=lambda one: cost_with_changes(scope, problem, one))
     baseline = baseline_of(scope, problem, setup.by_due_date)

@@ -27,6 +27,7 @@ PACKING_SHARE = 0.06
 EFFORTS = (0.1, 4.0)
 """The least and the most on each deck."""
 REFITTING_SHARE = 0.08
+"""Of the time limit. It is seldom used, so it comes on top."""
 REFIT_SECONDS = 0.02
 MOST_REFITS = 8
 SECONDS_PER_PIECE = 12e-6
@@ -90,7 +91,7 @@ def prepare(plant: Plant, options: ScheduleOptions, kept: Sequence[Plan] = (), s
     limit = options.seconds or options.usual_seconds
     effort = min(max(1000 * PACKING_SHARE * limit / max(1, decks), EFFORTS[0]), EFFORTS[1])
     packing, writing = decks * effort / 1000, SECONDS_PER_PIECE * int(baseline.loads.fired.sum())
-    finishing = (loading + packing) * (2 if options.previous else 1) + writing
+    finishing = (loading + packing) * (2 if scope.begun else 1) + writing
 
     left = None if options.seconds is None else options.seconds - spent - loading - finishing
     bound = lower_bound(problem, bill, None if left is None else BOUND_SHARE * left)

@@ -79,7 +79,7 @@ def usable_capacity(scope: Scope, problem: Problem, earlier: Genes | None, trial
     rejects = fired @ (1 - 1 / problem.pieces["per_good"]) / max(1, fired.sum())
     soon = columns["day"] < columns["day"][1] + SPARE_DAYS
     capacity[soon] -= np.floor(FOR_SPARES * rejects * capacity * problem.unit)[soon] / problem.unit[soon]
-    if earlier:
+    if earlier and scope.begun:
         # Later days are loaded afresh, and may not stand as closely as they did.
         begun = columns["change"] == columns["change"].max()
         capacity[begun] = as_before(problem._replace(capacity=capacity), earlier, problem.capacity)[begun]

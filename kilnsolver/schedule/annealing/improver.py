@@ -19,10 +19,13 @@ COLD = 0.02
 STIFFNESS = (0.03, 0.3, 5.0)
 """At the start, when the capacities begin to harden, and at the end."""
 LEARNING = 0.1
+"""`Cooling.learning`"""
 OPENING = 0.02
+"""The price of bringing a colour into a firing. It gathers each colour in a few."""
 SHARES = (0.6, 0.3, 0.1)
 """Of the moves: with soft capacities, while they harden, and with strict ones."""
 FORCING_MOVES = 30
+"""For each line that is forced on time."""
 FAINT = 1e-4
 """Under strict capacities the prices are scaled by this, and only break ties."""
 
@@ -32,6 +35,7 @@ class Effort(NamedTuple):
     heat: float
     """The first temperature."""
     focus: Ints
+    """The lines to move. One that is listed more often is moved more often."""
 
 
 class Improver:
@@ -49,15 +53,17 @@ class Improver:
         """A draft of these genes. Lines get assembled stock by stage, but those in `first` before all."""
         problem = self.problem
         draft = empty_draft(problem, self._dice)
-        draft.level[:], draft.outcome[:] = (
-            longest_levels(problem, genes.level),
-            outcomes(problem, genes.level),
-        )
+        draft.level[:] = longest_levels(problem, genes.level)
+        draft.outcome[:] = outcomes(problem, genes.level)
         draft.wanted[:], draft.possible[:] = allot(problem, self.bill, by_stage(problem, genes.stage, first))
         draft.multiplier[:] = multipliers
         draft.now["stiffness"], draft.now["opening"] = STIFFNESS[0] * self._price, OPENING * self._day
         assemble(problem, draft, genes.stage, genes.seats)
         return draft
+
+    def repair(self, genes: Genes, multipliers: Floats) -> Individual:
+        """The genes made valid, with no annealing."""
+        return self.close(self.open(genes, multipliers), Effort(0, 0.0, np.zeros(0, np.int64)))
 
     def sweep(self, draft: Draft, lines: Ints) -> Individual:
         """Try each of these lines once, in this order."""
@@ -102,6 +108,7 @@ class Improver:
         self._run(draft, effort, 1, (COLD / 10, COLD / 100), (faint, faint), 0.0)
 
     def weigh(self, draft: Draft) -> Individual:
+        """The draft as an individual, with its cost and its merit."""
         problem = self.problem
         at = np.arange(len(draft.stage)), draft.outcome[draft.stage]
         changes = np.maximum(0, draft.fired - problem.before).sum(axis=0) @ problem.columns["change"]
@@ -109,11 +116,9 @@ class Improver:
         seats = np.empty(len(taken), SEATS)
         seats["piece"], seats["column"], seats["room"] = np.unravel_index(taken, draft.seats.shape)
         seats["count"] = draft.seats.ravel()[taken]
-        score, merit = (
-            problem.cost[at].sum(),
-            -problem.worth[at].sum() - changes - self._price * surplus(problem, draft.fired),
-        )
-        return Individual(draft.stage.copy(), draft.level.copy(), seats, float(score), float(merit))
+        burden = problem.worth[at].sum() + changes + self._price * surplus(problem, draft.fired)
+        cost = float(problem.cost[at].sum())
+        return Individual(draft.stage.copy(), draft.level.copy(), seats, cost, -float(burden))
 
     def _run(
         self,

@@ -12,7 +12,7 @@ SPARES = ((1.0, 0.5), (2.2, 2.0))
 CAST_SPARES = (1.0, 2.6)
 """The deviations that are cast for: while a reject could still be cast again in time, and after that."""
 RECAST_MARGIN = 2
-"""Casting again takes the days of drying twice over, and these for the two firings."""
+"""To be cast again in time, a piece needs its days of drying twice, and these for the two firings."""
 
 
 def claims_of(problem: Problem, count: Ints, order: Ints, days: Floats, spares: bool = True) -> Records:

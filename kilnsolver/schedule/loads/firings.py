@@ -66,7 +66,9 @@ def load_firings(
             wished["urgency"][soon] *= LAST_CHANCE
         before = AFRESH
         if problem.before[:, column].any():
-            before = Before(scope.load_before(column), STAY if first_day or steady else STAY_LATER)
+            before = Before(
+                scope.load_before(column), STAY if steady or (first_day and scope.begun) else STAY_LATER
+            )
         work = effort * (FIRST_DAY if first_day else 1)
         load = scope.loader_of(column).fill(wished, work, scope.options.seed, before)
         loads.placed[column], loads.refused[column] = load, len(load) < wished["count"].sum()

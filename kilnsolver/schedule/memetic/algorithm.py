@@ -8,7 +8,7 @@ from kilnsolver.evolution.arrays import Ints
 from kilnsolver.evolution.codec import Arrays
 from kilnsolver.schedule.annealing.improver import Effort, Improver
 from kilnsolver.schedule.annealing.individual import Genes, Individual, blank
-from kilnsolver.schedule.memetic.crossover import cross
+from kilnsolver.schedule.memetic.crossover import children
 from kilnsolver.schedule.memetic.population import Population
 from kilnsolver.schedule.problem.demand import wanted_in_all
 from kilnsolver.schedule.problem.supply import thrifty_supply
@@ -23,8 +23,11 @@ GENERATION_SECONDS = (0.03, 0.15)
 """A generation is sized for its share of the time limit, but within these."""
 SECONDS_PER_MOVE = (1e-6, 0.15e-6)
 """Roughly: for any move, and for each column. No clock is read, so the seed decides the result."""
+BROOD = 3
+PROMISING = 0.1
+"""A child that is more than this share behind its mother, once repaired, gives way to her."""
 LATE_FOCUS = DIFFERENT_FOCUS = 3
-"""Late lines, and those on which the parents differ, are moved so many more times than the others."""
+"""Late lines, and those on which child and mother differ, are moved so many more times than the others."""
 REMEMBERED = 0.7
 """The share of its multipliers that an island keeps in each generation."""
 SETTLING_GENERATIONS = 12
@@ -45,7 +48,7 @@ class Memetic:
             # Only every other child may cast ahead of an arrival, and its merit then pays for that.
             problem = problem._replace(supply=self._thrifty)
         improver = Improver(problem, setup.bill, rng)
-        genes, focus = self._breed(rng)
+        genes, focus = self._breed(improver, rng)
         heat = HEAT[0] * (HEAT[1] / HEAT[0]) ** done
         effort = Effort(self._moves(), heat, focus)
 
@@ -68,18 +71,20 @@ class Memetic:
         own = {"multipliers": self._multipliers, "generations": np.array(self._generations)}
         return self._population.state() | own
 
-    def _breed(self, rng: np.random.Generator) -> tuple[Genes, Ints]:
+    def _breed(self, improver: Improver, rng: np.random.Generator) -> tuple[Genes, Ints]:
         """A child's genes, and the lines on which to work."""
         setup, problem = self._setup, self._setup.problem
         lines = np.arange(len(problem.lines))
         if not self._generations:
             return setup.earlier or (setup.by_due_date if self._island % 2 else blank(problem)), lines
         mother, father = self._population.parents(rng)
-        child: Genes = mother
         focus = [lines, *[np.flatnonzero(mother.costs(problem))] * LATE_FOCUS]
-        if setup.options.crossover and father is not mother:
-            child = cross(mother, father, rng)
-            focus += [np.flatnonzero(mother.costs(problem) != father.costs(problem))] * DIFFERENT_FOCUS
+        brood = children(problem, mother, father, BROOD, rng) if setup.options.crossover else []
+        repaired = (improver.repair(child, self._multipliers) for child in brood)
+        child = max(repaired, key=lambda one: one.merit, default=mother)
+        if child.merit < mother.merit - PROMISING * abs(mother.merit):
+            child = mother
+        focus += [np.flatnonzero(mother.costs(problem) != child.costs(problem))] * DIFFERENT_FOCUS
         return child, np.concatenate(focus)
 
     def _moves(self) -> int:

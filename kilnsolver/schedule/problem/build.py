@@ -119,7 +119,9 @@ def _columns(scope: Scope, lines: Records) -> Records:
         days = columns["day"][changeable]
         on_decks = [scope.loader_of(column).layout.deck_count > 0 for column in changeable]
         first_day = np.where(on_decks, CHANGE_ON_DECKS, 1)
-        columns["change"][changeable] = price * np.where(days == days.min(), first_day, LATER_CHANGE)
+        columns["change"][changeable] = price * np.where(
+            (days == days.min()) & scope.begun, first_day, LATER_CHANGE
+        )
     return columns
 
 

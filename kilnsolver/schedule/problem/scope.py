@@ -24,6 +24,8 @@ class Scope:
         self.kept = self._by_column(kept)
         self.earlier = self._by_column(options.previous.plans if options.previous else ())
         self.first_cast = max(0, self.offset(options.cast_from or options.date))
+        self.begun = options.previous is not None and options.previous.date == options.date
+        """Whether the earlier schedule is of this day, so that the crew may be at work on its loads."""
         self.kilns = list(dict.fromkeys(firing.kiln for firing in self.firings))
 
     @cached_property

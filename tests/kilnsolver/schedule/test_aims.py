@@ -77,3 +77,12 @@ def test_too_many_firings_for_the_plant_are_refused_with_the_most_that_it_can_ha
     monkeypatch.setattr(build, "MAX_CELLS", 20)
     with pytest.raises(InputError, match=r"days: 14 firings are too many .* 2 order lines\. The most is 10"):
         scheduled(plant_of({"A": {}}, [("A", 1, 0), ("A", 1, 1)]))
+
+
+def test_a_load_gives_way_to_a_nearer_line_overnight_but_not_on_its_own_day():
+    pieces = {"A": {"pending": 4}, "B": {"pending": 4}}
+    firings = [{"firing": f"F{n}", "kiln": "K", "start": f"{day(n)}T06:00"} for n in (1, 2)]
+    before = scheduled(plant_of(pieces, [("A", 4, 9)], compartments=4, firings=firings))
+    plant = plant_of(pieces, [("A", 4, 9), ("B", 4, 2)], compartments=4, firings=firings)
+    assert completions(scheduled(plant, previous=before)) == [1, 2]
+    assert completions(scheduled(plant, previous=before, date=day(1))) == [2, 1]
