@@ -3,9 +3,7 @@
 The names in `__all__` are the public API. Every submodule is internal and may change.
 """
 
-import sys
 from importlib import import_module
-from types import ModuleType
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
@@ -42,17 +40,8 @@ _HOMES = {
 }
 
 
-class _Library(ModuleType):
-    def __getattr__(self, name: str) -> Any:
-        # Imported on first use, so that `kilnsolver --help` does not wait for pydantic and numba.
-        if name not in _HOMES:
-            raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-        return getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)
-
-    def __setattr__(self, name: str, value: Any) -> None:
-        # Importing the package `kilnsolver.schedule` would put it in the place of the function.
-        if not (name in _HOMES and isinstance(value, ModuleType)):
-            super().__setattr__(name, value)
-
-
-sys.modules[__name__].__class__ = _Library
+def __getattr__(name: str) -> Any:
+    # Imported on first use, so that `kilnsolver --help` does not wait for pydantic and numba.
+    if name not in _HOMES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)

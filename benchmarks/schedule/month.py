@@ -27,7 +27,7 @@ from kilnsolver.plan.schedule_checker import broken_schedule
 from kilnsolver.plan.walk import ready_to_fire
 from kilnsolver.plant.model import Arrival, LineKey
 from kilnsolver.plant.netting import net
-from kilnsolver.schedule.due_date import due_date_schedule
+from kilnsolver.scheduling.due_date import due_date_schedule
 
 UNCOUNTED_DAYS = 7
 DAYS = 30

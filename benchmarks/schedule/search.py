@@ -30,7 +30,7 @@ class Peer(NamedTuple):
 
 def run_ours(folder: Path, seconds: float, seeds: int) -> list[str]:
     """The cells from the cost of loading by due date to our peak memory. Each is a median."""
-    from kilnsolver.schedule.due_date import due_date_schedule
+    from kilnsolver.scheduling.due_date import due_date_schedule
 
     start_up()
     figures = []

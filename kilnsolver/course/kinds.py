@@ -71,4 +71,4 @@ def timed(search: Search, make: Callable[[], Made]) -> Made:
 
 
 def _package(kernels: Kernels) -> str:
-    return "schedule" if kernels == "schedule" else "firing"
+    return "scheduling" if kernels == "schedule" else "firing"

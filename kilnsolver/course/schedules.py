@@ -10,11 +10,11 @@ from kilnsolver.evolution.rules import Rules
 from kilnsolver.options import ScheduleOptions
 from kilnsolver.plan.model import Plan
 from kilnsolver.records import Search
-from kilnsolver.schedule.annealing.individual import Individual
-from kilnsolver.schedule.memetic.algorithm import Memetic
-from kilnsolver.schedule.result import make_schedule
-from kilnsolver.schedule.setup import Setup, prepare
-from kilnsolver.schedule.warming import warm_up
+from kilnsolver.scheduling.annealing.individual import Individual
+from kilnsolver.scheduling.memetic.algorithm import Memetic
+from kilnsolver.scheduling.result import make_schedule
+from kilnsolver.scheduling.setup import Setup, prepare
+from kilnsolver.scheduling.warming import warm_up
 
 WRITING_SECONDS = {"json": (0.002, 8e-6), "reports": (0.02, 180e-6)}
 """For each firing, and for each piece in it."""

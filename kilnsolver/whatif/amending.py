@@ -8,7 +8,7 @@ from kilnsolver.plan.chain import firings_of
 from kilnsolver.plan.schedule import Schedule
 from kilnsolver.plan.walk import ready_to_fire
 from kilnsolver.plant.model import Arrival, Firing, LineKey, Plant
-from kilnsolver.schedule.amend import amend
+from kilnsolver.scheduling.amend import amend
 
 
 def own_firings(plant: Plant, schedule: Schedule) -> list[Firing]:

@@ -17,7 +17,7 @@ from kilnsolver.plan.walk import ready_days
 from kilnsolver.plant.limits import MAX_NEED
 from kilnsolver.plant.model import OrderLine, Plant
 from kilnsolver.plant.spelling import Speller, quoted
-from kilnsolver.schedule.result import checked
+from kilnsolver.scheduling.result import checked
 from kilnsolver.whatif.amending import amended, only_firing, own_firings
 from kilnsolver.whatif.effects import Effect, effects
 

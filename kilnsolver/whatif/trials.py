@@ -11,7 +11,7 @@ from kilnsolver.plan.model import Record
 from kilnsolver.plan.schedule import Schedule
 from kilnsolver.plant.calendar import firing_name
 from kilnsolver.plant.model import Firing, Plant
-from kilnsolver.schedule.result import checked
+from kilnsolver.scheduling.result import checked
 from kilnsolver.whatif.amending import amended, only_firing, own_firings, settled
 from kilnsolver.whatif.effects import Effect, common_end, effects
 

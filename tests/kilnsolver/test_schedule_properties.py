@@ -9,7 +9,7 @@ import kilnsolver
 from kilnsolver.options import ScheduleOptions
 from kilnsolver.plan.schedule_checker import broken_schedule
 from kilnsolver.plant.model import OrderLine
-from kilnsolver.schedule.due_date import due_date_schedule
+from kilnsolver.scheduling.due_date import due_date_schedule
 from tests.examples import example
 from tests.kilnsolver.report.test_dropping import assert_claims_hold
 from tests.tiny_plants import DAY, best_cost, kept_load, tiny_plant

@@ -2,7 +2,7 @@
 
 from kilnsolver.report.findings.firing import reports_of
 from kilnsolver.report.findings.later import later_reports
-from tests.kilnsolver.schedule.cases import day, plant_of, scheduled
+from tests.kilnsolver.scheduling.cases import day, plant_of, scheduled
 
 
 def test_later_loads_keep_the_casts_and_arrivals_that_they_count_on():

@@ -1,0 +1,41 @@
+"""Given the loads, who gets the pieces: the firing after which each line completes."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from kilnsolver.evolution.arrays import Ints
+from kilnsolver.scheduling.annealing.improver import Effort, Improver
+from kilnsolver.scheduling.annealing.individual import Individual, blank
+from kilnsolver.scheduling.problem.arrays import Bill, Problem
+
+MOVES_PER_LATE_LINE = 30
+MOST_MOVES = 6_000
+
+
+def in_turn(problem: Problem, bill: Bill, fired: Ints, order: Ints) -> Individual:
+    """Each line in `order` takes the first pieces that are left."""
+    improver, level = _fixed(problem, bill, fired)
+    genes = improver.sweep(improver.open(replace(blank(problem), level=level), first=order), order)
+    return replace(genes, level=level)
+
+
+def at_least_cost(problem: Problem, bill: Bill, fired: Ints, stage: Ints) -> Individual:
+    """The lines complete by these stages as far as the loads allow, and sooner where that harms no other."""
+    improver, level = _fixed(problem, bill, fired)
+    by_due_date = improver.most_pressing(np.arange(len(stage)))
+    genes = improver.sweep(improver.open(replace(blank(problem), stage=stage, level=level)), by_due_date)
+    late = np.flatnonzero(genes.costs(problem))
+    draft = improver.open(genes)
+    improver.polish(draft, Effort(min(MOST_MOVES, MOVES_PER_LATE_LINE * len(late)), 0.0, late))
+    polished = improver.sweep(draft, by_due_date)
+    return replace(polished if polished.merit >= genes.merit else genes, level=level)
+
+
+def _fixed(problem: Problem, bill: Bill, fired: Ints) -> tuple[Improver, Ints]:
+    """The same problem with all firings' loads and hours given, and so nothing left to fire."""
+    level = ((fired > 0) * problem.pieces["level"][:, None]).max(axis=0)
+    ends = problem.ends[np.arange(len(level)), level][:, None].repeat(problem.ends.shape[1], axis=1)
+    given = problem.given + np.cumsum(fired, axis=1)
+    fixed = problem._replace(given=given, supply=np.zeros_like(given), ends=ends)
+    return Improver(fixed, bill, np.random.default_rng(0)), level
