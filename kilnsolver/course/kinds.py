@@ -10,8 +10,8 @@ from kilnsolver.course.desk import Desk, Outcome
 from kilnsolver.course.state import KindName
 from kilnsolver.evolution.algorithm import Algorithm
 from kilnsolver.evolution.codec import Arrays
-from kilnsolver.evolution.jit import cache_folder
 from kilnsolver.evolution.rules import Rules
+from kilnsolver.kernels.jit import cache_folder
 from kilnsolver.options import Kernels
 from kilnsolver.plan.model import Plan
 from kilnsolver.plan.schedule import Schedule

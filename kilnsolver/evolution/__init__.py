@@ -1,1 +1,1 @@
-"""Islands, epochs, migration and random numbers. It knows nothing of kilns."""
+"""Islands, epochs and migration. It knows nothing of kilns."""

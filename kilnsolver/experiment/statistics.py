@@ -6,9 +6,9 @@ from typing import Literal, NamedTuple
 import numpy as np
 from scipy import stats
 
-from kilnsolver.evolution.arrays import Floats
 from kilnsolver.evolution.rules import ROUNDING
 from kilnsolver.experiment.run import Point, Run
+from kilnsolver.kernels.arrays import Floats
 from kilnsolver.plan.score import gap_of
 
 LEVEL = 0.05

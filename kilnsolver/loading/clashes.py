@@ -5,7 +5,7 @@ from math import inf
 
 import numpy as np
 
-from kilnsolver.evolution.arrays import Flags, Ints
+from kilnsolver.kernels.arrays import Flags, Ints
 from kilnsolver.plant.model import ColourConflict, Piece
 
 

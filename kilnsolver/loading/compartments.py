@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from kilnsolver.evolution.arrays import Flags, Ints, Records, record
-from kilnsolver.evolution.jit import kernel, pasted, routine
+from kilnsolver.kernels.arrays import Flags, Ints, Records, record
+from kilnsolver.kernels.jit import kernel, pasted, routine
 
 EMPTY = -1
 RESERVED = -2

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from kilnsolver.evolution.arrays import Ints, Records, record
+from kilnsolver.kernels.arrays import Ints, Records, record
 from kilnsolver.loading import compartments
 from kilnsolver.loading.compartments import BAY, EMPTY, SLOT, Shelves
 from kilnsolver.loading.decks.arrays import DECK, OFFER, POSITION

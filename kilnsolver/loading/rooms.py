@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from kilnsolver.evolution.arrays import Flags, Floats, Ints
+from kilnsolver.kernels.arrays import Flags, Floats, Ints
 from kilnsolver.plant.layout import Car, Layout
 from kilnsolver.plant.model import Box, Piece
 

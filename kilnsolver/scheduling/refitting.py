@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from kilnsolver.evolution.arrays import Floats, Ints
+from kilnsolver.kernels.arrays import Floats, Ints
 from kilnsolver.scheduling.annealing.improver import Effort, Improver
 from kilnsolver.scheduling.annealing.individual import Genes, Individual
 from kilnsolver.scheduling.annealing.repair import harden

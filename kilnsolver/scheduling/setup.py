@@ -7,8 +7,8 @@ from typing import Self
 
 import numpy as np
 
-from kilnsolver.evolution.arrays import Floats
 from kilnsolver.evolution.codec import pack, unpack
+from kilnsolver.kernels.arrays import Floats
 from kilnsolver.options import ScheduleOptions
 from kilnsolver.plan.model import Plan
 from kilnsolver.plant.model import Plant

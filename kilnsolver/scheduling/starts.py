@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from kilnsolver.evolution.arrays import Floats, Ints, Records
+from kilnsolver.kernels.arrays import Floats, Ints, Records
 from kilnsolver.scheduling.annealing.individual import SEATS, Genes, blank
 from kilnsolver.scheduling.loads.firings import Loads
 from kilnsolver.scheduling.problem.arrays import VOLUME, Problem

@@ -11,8 +11,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from kilnsolver.evolution.arrays import Floats, Ints, Records
 from kilnsolver.firing.problem.arrays import Problem
+from kilnsolver.kernels.arrays import Floats, Ints, Records
 from kilnsolver.loading.decks.arrays import fits_deck
 
 MAX_PARTS = 6

@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from kilnsolver.evolution.arrays import Flags, Floats
 from kilnsolver.firing.bound.programme import DECK_SCALE, Programme
 from kilnsolver.highs import Status, accepted, minimise, new_highs, run, set_options
+from kilnsolver.kernels.arrays import Flags, Floats
 
 # Without a clock the work is counted instead, so that the seed alone decides the plan.
 ITERATIONS = 300_000

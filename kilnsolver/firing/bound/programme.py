@@ -10,9 +10,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from kilnsolver.evolution.arrays import Flags, Floats, Ints, Records
 from kilnsolver.firing.bound.deck_limits import DeckRoom, deck_rooms
 from kilnsolver.firing.problem.arrays import EMPTY, Problem, Slots, rank_in_run, tier_rows
+from kilnsolver.kernels.arrays import Flags, Floats, Ints, Records
 
 DECK_SCALE = 20.0
 """A deck's rows count it as so many slots, so that their entries are near 1 too."""

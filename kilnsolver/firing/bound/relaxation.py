@@ -10,10 +10,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from kilnsolver.evolution.arrays import Flags, Floats, Ints
 from kilnsolver.firing.bound.highs import Solver
 from kilnsolver.firing.bound.programme import Programme
 from kilnsolver.firing.problem.arrays import ROOM, Problem, Slots
+from kilnsolver.kernels.arrays import Flags, Floats, Ints
 
 MAX_GUIDES = 4
 RIVAL_MARGIN = 0.001

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from kilnsolver.evolution.arrays import Flags, Floats, Ints, Records, record
+from kilnsolver.kernels.arrays import Flags, Floats, Ints, Records, record
 
 Slots = NDArray[np.int32]
 """The piece in each slot, or EMPTY."""

@@ -6,9 +6,9 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 
 from kilnsolver.errors import InputError
-from kilnsolver.evolution.arrays import Flags, Ints, Records
 from kilnsolver.firing.problem.arrays import CAR, EMPTY, PIECE, ROOM, SLOT, Problem
 from kilnsolver.firing.problem.demand import Demand
+from kilnsolver.kernels.arrays import Flags, Ints, Records
 from kilnsolver.loading.clashes import barred_by, clashes_among, find_clashes
 from kilnsolver.loading.decks.arrays import DECK, POSITION, fits_deck
 from kilnsolver.options import Options

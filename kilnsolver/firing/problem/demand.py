@@ -7,8 +7,8 @@ from itertools import accumulate, chain, pairwise
 
 import numpy as np
 
-from kilnsolver.evolution.arrays import Ints, Records
 from kilnsolver.firing.problem.arrays import ITEM, PART, TIER, WANT
+from kilnsolver.kernels.arrays import Ints, Records
 from kilnsolver.options import Options
 from kilnsolver.plan.chain import units_per_item
 from kilnsolver.plan.deliveries import by_urgency

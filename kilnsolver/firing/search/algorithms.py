@@ -10,10 +10,10 @@ from typing import Literal, NamedTuple, Protocol
 import numpy as np
 
 from kilnsolver.evolution.algorithm import Algorithm
-from kilnsolver.evolution.arrays import Ints, Records
 from kilnsolver.evolution.codec import Arrays, pack, unpack
 from kilnsolver.firing.problem.arrays import Slots
 from kilnsolver.firing.search.setup import Setup, prepare
+from kilnsolver.kernels.arrays import Ints, Records
 from kilnsolver.loading.decks.arrays import POSITION
 from kilnsolver.options import AlgorithmName, Options
 from kilnsolver.plant.calendar import next_firings

@@ -4,7 +4,7 @@ from enum import IntEnum
 
 import numpy as np
 
-from kilnsolver.evolution.arrays import Floats
+from kilnsolver.kernels.arrays import Floats
 
 
 class Breeding(IntEnum):

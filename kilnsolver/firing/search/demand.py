@@ -2,9 +2,9 @@
 
 from typing import Any
 
-from kilnsolver.evolution.arrays import Ints, Records
-from kilnsolver.evolution.jit import inline
 from kilnsolver.firing.problem.arrays import Problem
+from kilnsolver.kernels.arrays import Ints, Records
+from kilnsolver.kernels.jit import inline
 
 
 @inline

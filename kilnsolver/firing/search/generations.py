@@ -5,7 +5,6 @@ from math import inf
 
 import numpy as np
 
-from kilnsolver.evolution.arrays import Flags
 from kilnsolver.evolution.codec import Arrays
 from kilnsolver.firing.problem.arrays import EMPTY
 from kilnsolver.firing.search.algorithms import Elite
@@ -13,6 +12,7 @@ from kilnsolver.firing.search.breeding import FIRST_SUCCESS, Breeding, choose_br
 from kilnsolver.firing.search.population import TIE, Population
 from kilnsolver.firing.search.recipes import Recipes
 from kilnsolver.firing.search.setup import Setup
+from kilnsolver.kernels.arrays import Flags
 
 RECIPE_MUTATION_RATE = 0.3
 

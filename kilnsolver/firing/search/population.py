@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from kilnsolver.evolution.arrays import Ints
 from kilnsolver.evolution.codec import Arrays
 from kilnsolver.firing.problem.arrays import EMPTY, Problem
 from kilnsolver.firing.search.algorithms import Elite
+from kilnsolver.kernels.arrays import Ints
 
 TIE = 1e-12
 

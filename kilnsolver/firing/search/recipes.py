@@ -4,8 +4,8 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from kilnsolver.evolution.arrays import Flags, Records
 from kilnsolver.firing.problem.arrays import EMPTY, Problem
+from kilnsolver.kernels.arrays import Flags, Records
 
 
 class Recipes:

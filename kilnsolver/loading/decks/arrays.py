@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from kilnsolver.evolution.arrays import Flags, Ints, record
+from kilnsolver.kernels.arrays import Flags, Ints, record
 
 DECK = record(car="i8", width="i8", depth="i8", height="i8")
 """`car` indexes the cars' spare weights. `height` is the clear height."""

@@ -11,8 +11,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from kilnsolver.evolution.arrays import Ints, Records, record
-from kilnsolver.evolution.jit import as_int, inline, routine
+from kilnsolver.kernels.arrays import Ints, Records, record
+from kilnsolver.kernels.jit import as_int, inline, routine
 from kilnsolver.loading.decks.candidates import Candidates, merit_of, next_appeal, strain
 from kilnsolver.loading.decks.load import Load
 from kilnsolver.loading.decks.skyline import (

@@ -11,9 +11,9 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from kilnsolver.evolution.arrays import Floats, Records, record
-from kilnsolver.evolution.jit import inline, routine
-from kilnsolver.evolution.random_numbers import Dice, uniform
+from kilnsolver.kernels.arrays import Floats, Records, record
+from kilnsolver.kernels.jit import inline, routine
+from kilnsolver.kernels.random_numbers import Dice, uniform
 from kilnsolver.loading.decks.load import Load, may_take
 from kilnsolver.loading.decks.supply import Supply, tier_of
 

@@ -4,8 +4,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from kilnsolver.evolution.arrays import Records, record
-from kilnsolver.evolution.jit import as_int, inline, routine
+from kilnsolver.kernels.arrays import Records, record
+from kilnsolver.kernels.jit import as_int, inline, routine
 from kilnsolver.loading.decks.load import MOVED, Load, clear, put, vacant_spot
 from kilnsolver.loading.decks.skyline import MAX_STEPS, ROW, STEP, cover, fill_in, narrowest_valley
 from kilnsolver.loading.decks.supply import Supply

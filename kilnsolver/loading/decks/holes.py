@@ -1,6 +1,6 @@
 """Putting pieces into the holes of a layout, such as the one that a broken piece leaves."""
 
-from kilnsolver.evolution.jit import as_int, inline, kernel
+from kilnsolver.kernels.jit import as_int, inline, kernel
 from kilnsolver.loading.decks.load import MOVED, Load, is_free, may_take, put, vacant_spot
 from kilnsolver.loading.decks.supply import Supply
 

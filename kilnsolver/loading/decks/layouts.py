@@ -9,8 +9,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from kilnsolver.evolution.arrays import Ints, Records
-from kilnsolver.evolution.jit import as_int, inline, kernel, routine
+from kilnsolver.kernels.arrays import Ints, Records
+from kilnsolver.kernels.jit import as_int, inline, kernel, routine
 from kilnsolver.loading.decks.candidates import merit_of, next_appeal
 from kilnsolver.loading.decks.load import GROWN_DECK, MOVED, SPOT, Load, clear, put, replace
 from kilnsolver.loading.decks.supply import Supply

@@ -4,8 +4,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from kilnsolver.evolution.arrays import Ints, Records, record
-from kilnsolver.evolution.jit import as_int, inline, kernel, routine
+from kilnsolver.kernels.arrays import Ints, Records, record
+from kilnsolver.kernels.jit import as_int, inline, kernel, routine
 from kilnsolver.loading.decks.supply import Supply, tier_of
 
 SPOT = record(shape="i4", x="i2", y="i2", width="i2", depth="i2", origin="i4")

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from kilnsolver.evolution.arrays import Flags, Ints, Records
-from kilnsolver.evolution.random_numbers import new_dice
+from kilnsolver.kernels.arrays import Flags, Ints, Records
+from kilnsolver.kernels.random_numbers import new_dice
 from kilnsolver.loading.decks.arrays import DECK, OFFER, POSITION, fits_deck
 from kilnsolver.loading.decks.beam import new_beam
 from kilnsolver.loading.decks.candidates import new_candidates

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from kilnsolver.evolution.arrays import Floats, Ints, Records
+from kilnsolver.kernels.arrays import Floats, Ints, Records
 from kilnsolver.loading.decks.supply import Supply
 
 ROUNDS = 12

@@ -3,9 +3,9 @@
 from math import log
 from typing import NamedTuple
 
-from kilnsolver.evolution.arrays import Ints, Records
-from kilnsolver.evolution.jit import inline, kernel, routine
-from kilnsolver.evolution.random_numbers import Dice, below, uniform
+from kilnsolver.kernels.arrays import Ints, Records
+from kilnsolver.kernels.jit import inline, kernel, routine
+from kilnsolver.kernels.random_numbers import Dice, below, uniform
 from kilnsolver.loading.decks.beam import ROOT, Beam, search, width_for
 from kilnsolver.loading.decks.candidates import Candidates, choose, merit_of
 from kilnsolver.loading.decks.cutting import Cuts, cut_back, sides_of, spot_at

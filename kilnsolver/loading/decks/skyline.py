@@ -5,8 +5,8 @@ Step n starts at `x` and ends where step n + 1 starts. One more entry closes the
 the deck's far corner.
 """
 
-from kilnsolver.evolution.arrays import Records, record
-from kilnsolver.evolution.jit import inline, routine
+from kilnsolver.kernels.arrays import Records, record
+from kilnsolver.kernels.jit import inline, routine
 
 STEP = record(x="i2", y="i2")
 MAX_STEPS = 28

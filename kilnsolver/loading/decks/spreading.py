@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from kilnsolver.evolution.arrays import Ints, Records
-from kilnsolver.evolution.jit import kernel
+from kilnsolver.kernels.arrays import Ints, Records
+from kilnsolver.kernels.jit import kernel
 
 MAX_SWEEPS = 100
 MAX_PAIRS = 2_000_000

@@ -8,8 +8,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from kilnsolver.evolution.arrays import Flags, Ints, Records, record
-from kilnsolver.evolution.jit import inline
+from kilnsolver.kernels.arrays import Flags, Ints, Records, record
+from kilnsolver.kernels.jit import inline
 
 NO_SHAPE = -1
 

@@ -8,9 +8,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from kilnsolver.evolution.arrays import Flags, Floats, Ints, Records, record
-from kilnsolver.evolution.jit import inline, routine
-from kilnsolver.evolution.random_numbers import Dice
+from kilnsolver.kernels.arrays import Flags, Floats, Ints, Records, record
+from kilnsolver.kernels.jit import inline, routine
+from kilnsolver.kernels.random_numbers import Dice
 from kilnsolver.scheduling.problem.arrays import VOLUME, Problem
 
 NOW = record(

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from kilnsolver.evolution.arrays import Floats, Ints
-from kilnsolver.evolution.random_numbers import new_dice
+from kilnsolver.kernels.arrays import Floats, Ints
+from kilnsolver.kernels.random_numbers import new_dice
 from kilnsolver.scheduling.annealing.draft import Draft, empty_draft
 from kilnsolver.scheduling.annealing.individual import SEATS, Genes, Individual
 from kilnsolver.scheduling.annealing.loops import Cooling, Mix, anneal, sweep

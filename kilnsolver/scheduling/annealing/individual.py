@@ -5,8 +5,8 @@ from typing import Self
 
 import numpy as np
 
-from kilnsolver.evolution.arrays import Floats, Ints, Records, record
 from kilnsolver.evolution.codec import pack, unpack
+from kilnsolver.kernels.arrays import Floats, Ints, Records, record
 from kilnsolver.scheduling.problem.arrays import Problem, outcomes
 
 SEATS = record(piece="i8", column="i8", room="i8", count="i8")

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from kilnsolver.evolution.jit import pasted, routine
-from kilnsolver.evolution.random_numbers import below, uniform
+from kilnsolver.kernels.jit import pasted, routine
+from kilnsolver.kernels.random_numbers import below, uniform
 from kilnsolver.scheduling.annealing.draft import Draft, set_stage
 from kilnsolver.scheduling.annealing.pieces import COVERED, add_estimate, cover, trim
 from kilnsolver.scheduling.problem.arrays import Problem

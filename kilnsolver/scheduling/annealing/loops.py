@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from kilnsolver.evolution.arrays import Ints
-from kilnsolver.evolution.jit import inline, kernel, pasted
-from kilnsolver.evolution.random_numbers import below, uniform
+from kilnsolver.kernels.arrays import Ints
+from kilnsolver.kernels.jit import inline, kernel, pasted
+from kilnsolver.kernels.random_numbers import below, uniform
 from kilnsolver.scheduling.annealing.draft import Draft, reprice, undo
 from kilnsolver.scheduling.annealing.moves import exchange, hasten, improve, insist, reseat, retime
 from kilnsolver.scheduling.problem.arrays import Problem

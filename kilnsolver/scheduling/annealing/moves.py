@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from kilnsolver.evolution.arrays import Ints
-from kilnsolver.evolution.jit import inline, pasted, routine
-from kilnsolver.evolution.random_numbers import below, uniform
+from kilnsolver.kernels.arrays import Ints
+from kilnsolver.kernels.jit import inline, pasted, routine
+from kilnsolver.kernels.random_numbers import below, uniform
 from kilnsolver.scheduling.annealing.draft import Draft, seat, set_stage, shuts_out, undo
 from kilnsolver.scheduling.annealing.lines import drop, drop_waiting, lift, mend, put_aside
 from kilnsolver.scheduling.annealing.pieces import COVERED, cover, trim

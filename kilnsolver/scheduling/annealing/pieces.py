@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from kilnsolver.evolution.jit import inline, routine
+from kilnsolver.kernels.jit import inline, routine
 from kilnsolver.scheduling.annealing.draft import Draft, seat, shuts_out
 from kilnsolver.scheduling.problem.arrays import VOLUME, Problem, to_fire
 

@@ -1,6 +1,6 @@
 """Changing a firing's colours and hours. They are not chosen beforehand, but follow from what it holds."""
 
-from kilnsolver.evolution.jit import pasted, routine
+from kilnsolver.kernels.jit import pasted, routine
 from kilnsolver.scheduling.annealing.draft import Draft, bring, seat, set_level, shuts_out
 from kilnsolver.scheduling.annealing.lines import mend
 from kilnsolver.scheduling.problem.arrays import Problem

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from kilnsolver.evolution.arrays import Ints, Records
-from kilnsolver.evolution.jit import inline, kernel, pasted
+from kilnsolver.kernels.arrays import Ints, Records
+from kilnsolver.kernels.jit import inline, kernel, pasted
 from kilnsolver.scheduling.annealing.draft import Draft, reprice, seat, set_stage, shuts_out, undo
 from kilnsolver.scheduling.annealing.lines import drop_waiting, mend, put_aside
 from kilnsolver.scheduling.annealing.pieces import COVERED, cover, trim

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from kilnsolver.evolution.arrays import Flags
+from kilnsolver.kernels.arrays import Flags
 from kilnsolver.scheduling.bound.relaxation import FROM_STOCK, Relaxation, ascend
 from kilnsolver.scheduling.problem.arrays import Problem
 

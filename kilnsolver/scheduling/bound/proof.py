@@ -4,7 +4,7 @@ from math import ceil
 from time import perf_counter
 from typing import NamedTuple
 
-from kilnsolver.evolution.arrays import Floats
+from kilnsolver.kernels.arrays import Floats
 from kilnsolver.scheduling.bound.branching import branch_on_clashes
 from kilnsolver.scheduling.bound.relaxation import ascend, relax
 from kilnsolver.scheduling.problem.arrays import Bill, Problem

@@ -10,8 +10,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from kilnsolver.evolution.arrays import Floats, Ints
-from kilnsolver.evolution.jit import kernel, pasted
+from kilnsolver.kernels.arrays import Floats, Ints
+from kilnsolver.kernels.jit import kernel, pasted
 from kilnsolver.scheduling.problem.arrays import VOLUME, Bill, Problem, outcomes
 from kilnsolver.scheduling.problem.demand import as_pieces
 

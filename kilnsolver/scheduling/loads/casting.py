@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from kilnsolver.evolution.arrays import Ints, Records
+from kilnsolver.kernels.arrays import Ints, Records
 from kilnsolver.plan.schedule import Cast
 from kilnsolver.scheduling.problem.arrays import Problem
 from kilnsolver.scheduling.problem.scope import Scope

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from kilnsolver.evolution.arrays import Floats, Ints, Records
+from kilnsolver.kernels.arrays import Floats, Ints, Records
 from kilnsolver.scheduling.loads.wishes import CLAIM
 from kilnsolver.scheduling.problem.arrays import Problem
 from kilnsolver.scheduling.problem.demand import with_spares

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from kilnsolver.evolution.arrays import Ints
+from kilnsolver.kernels.arrays import Ints
 from kilnsolver.scheduling.annealing.improver import Effort, Improver
 from kilnsolver.scheduling.annealing.individual import Individual, blank
 from kilnsolver.scheduling.problem.arrays import Bill, Problem

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from kilnsolver.evolution.arrays import Ints, Records
+from kilnsolver.kernels.arrays import Ints, Records
 from kilnsolver.loading.compartments import WISH
 from kilnsolver.loading.filling import AFRESH, NOTHING, PRESSING, Before
 from kilnsolver.scheduling.annealing.individual import Genes

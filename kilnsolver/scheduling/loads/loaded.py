@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from kilnsolver.evolution.arrays import Flags, Ints, Records
+from kilnsolver.kernels.arrays import Flags, Ints, Records
 from kilnsolver.scheduling.annealing.individual import Genes, Individual, blank
 from kilnsolver.scheduling.loads.claims import claims_of, spares_to_cast
 from kilnsolver.scheduling.loads.completions import at_least_cost, in_turn

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from kilnsolver.evolution.arrays import Flags, Ints, Records, record
-from kilnsolver.evolution.jit import inline, kernel
+from kilnsolver.kernels.arrays import Flags, Ints, Records, record
+from kilnsolver.kernels.jit import inline, kernel
 from kilnsolver.loading.filling import PRESSING
 from kilnsolver.scheduling.problem.arrays import PLENTY, Problem
 

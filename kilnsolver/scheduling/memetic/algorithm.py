@@ -4,8 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from kilnsolver.evolution.arrays import Ints
 from kilnsolver.evolution.codec import Arrays
+from kilnsolver.kernels.arrays import Ints
 from kilnsolver.scheduling.annealing.improver import Effort, Improver
 from kilnsolver.scheduling.annealing.individual import Genes, Individual, blank
 from kilnsolver.scheduling.memetic.crossover import children

@@ -5,7 +5,7 @@ A stretch cut at random mostly spoils a good mother. So the cuts are ranked by w
 
 import numpy as np
 
-from kilnsolver.evolution.arrays import Flags
+from kilnsolver.kernels.arrays import Flags
 from kilnsolver.scheduling.annealing.individual import Genes
 from kilnsolver.scheduling.problem.arrays import Problem
 

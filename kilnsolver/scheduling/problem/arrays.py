@@ -8,8 +8,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from kilnsolver.evolution.arrays import Flags, Floats, Ints, Records, record
-from kilnsolver.evolution.jit import inline
+from kilnsolver.kernels.arrays import Flags, Floats, Ints, Records, record
+from kilnsolver.kernels.jit import inline
 
 PLENTY = 10**9
 """More pieces than any schedule can fire."""

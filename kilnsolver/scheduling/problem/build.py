@@ -6,7 +6,7 @@ from math import floor, inf
 import numpy as np
 
 from kilnsolver.errors import InputError
-from kilnsolver.evolution.arrays import Flags, Floats, Ints, Records
+from kilnsolver.kernels.arrays import Flags, Floats, Ints, Records
 from kilnsolver.loading.clashes import clash_table, clashes_among, find_clashes
 from kilnsolver.plan.lateness import lateness
 from kilnsolver.plan.score import hours_of

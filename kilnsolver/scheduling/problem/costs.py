@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from kilnsolver.evolution.arrays import Floats, Ints, Records
+from kilnsolver.kernels.arrays import Floats, Ints, Records
 from kilnsolver.plan.lateness import OPEN_DAYS, lateness
 
 SURPRISE = 0.02

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from kilnsolver.evolution.arrays import Flags, Floats, Ints, Records
-from kilnsolver.evolution.jit import kernel
+from kilnsolver.kernels.arrays import Flags, Floats, Ints, Records
+from kilnsolver.kernels.jit import kernel
 from kilnsolver.plan.lateness import weight_of
 from kilnsolver.plant.limits import MAX_NEED
 from kilnsolver.scheduling.problem.arrays import LINE, NEED, PART, PLENTY, Bill, Problem

@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from kilnsolver.evolution.arrays import Ints, Records
+from kilnsolver.kernels.arrays import Ints, Records
 from kilnsolver.loading.filling import NOTHING, Loader
 from kilnsolver.options import ScheduleOptions
 from kilnsolver.plan.chain import firings_around

@@ -3,7 +3,7 @@
 import numpy as np
 
 from kilnsolver.errors import InputError
-from kilnsolver.evolution.arrays import Ints
+from kilnsolver.kernels.arrays import Ints
 from kilnsolver.scheduling.problem.arrays import PLENTY, Problem
 from kilnsolver.scheduling.problem.scope import Scope
 

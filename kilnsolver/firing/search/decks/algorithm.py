@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from kilnsolver.evolution.arrays import Flags, Ints
 from kilnsolver.firing.problem.arrays import EMPTY
 from kilnsolver.firing.search.algorithms import Elite
 from kilnsolver.firing.search.breeding import Breeding
@@ -12,6 +11,7 @@ from kilnsolver.firing.search.decks.crossover import cross
 from kilnsolver.firing.search.decks.loader import DeckLoader
 from kilnsolver.firing.search.generations import Generations
 from kilnsolver.firing.search.setup import Setup
+from kilnsolver.kernels.arrays import Flags, Ints
 from kilnsolver.loading.decks import packing
 
 FIRST_WORK = 20.0

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from kilnsolver.evolution.arrays import Flags, Records
 from kilnsolver.firing.problem.arrays import Problem
+from kilnsolver.kernels.arrays import Flags, Records
 from kilnsolver.loading.decks.arrays import OFFER
 from kilnsolver.loading.decks.spreading import spread
 

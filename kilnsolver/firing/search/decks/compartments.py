@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from kilnsolver.evolution.arrays import Floats, Records
 from kilnsolver.firing.problem.arrays import Problem, split_prices
 from kilnsolver.firing.search.decks.loader import counts_of, spare_grams
 from kilnsolver.firing.search.memetic.loader import Loader
+from kilnsolver.kernels.arrays import Floats, Records
 
 
 def compartment_loader(problem: Problem, positions: Records, prices: Floats | None) -> Loader:

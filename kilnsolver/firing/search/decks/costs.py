@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from kilnsolver.evolution.arrays import Flags, Floats
 from kilnsolver.firing.bound.relaxation import Relaxation
 from kilnsolver.firing.problem.arrays import Problem, split_prices
+from kilnsolver.kernels.arrays import Flags, Floats
 from kilnsolver.loading.decks.arrays import fits_deck
 
 AREA_SHARE = 0.05

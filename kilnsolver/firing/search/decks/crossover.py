@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from kilnsolver.evolution.arrays import Ints, Records
 from kilnsolver.firing.search.algorithms import Elite
 from kilnsolver.firing.search.decks.loader import DeckLoader, counts_of
+from kilnsolver.kernels.arrays import Ints, Records
 
 MOST_INHERITED = 0.9
 """Of the cars. The others are packed afresh, to complete the units that the mixing has broken up."""

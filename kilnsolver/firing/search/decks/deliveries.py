@@ -10,10 +10,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from kilnsolver.evolution.arrays import Floats, Ints, Records, record
-from kilnsolver.evolution.jit import as_int, inline, kernel, routine
 from kilnsolver.firing.problem.arrays import Problem
 from kilnsolver.firing.search.demand import claim, total_value
+from kilnsolver.kernels.arrays import Floats, Ints, Records, record
+from kilnsolver.kernels.jit import as_int, inline, kernel, routine
 
 NO_WANT = -1
 FREE = 1e200

@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from kilnsolver.evolution.arrays import Flags, Floats, Ints, Records
 from kilnsolver.firing.problem.arrays import EMPTY, Problem, Slots, tier_rows
 from kilnsolver.firing.search.algorithms import Elite
 from kilnsolver.firing.search.decks.appearance import count_layouts, staying, unevenness
 from kilnsolver.firing.search.decks.costs import Costs
 from kilnsolver.firing.search.decks.deliveries import RUN, add_units, new_ledger, take_off_units, trade_units
 from kilnsolver.firing.search.decks.offers import favouring, runs_for, runs_holding
+from kilnsolver.kernels.arrays import Flags, Floats, Ints, Records
 from kilnsolver.loading.decks.arrays import OFFER
 from kilnsolver.loading.decks.packing import pack
 

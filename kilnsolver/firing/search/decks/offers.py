@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from kilnsolver.evolution.arrays import Ints, Records
 from kilnsolver.firing.problem.arrays import Problem, rank_in_run, tier_rows
 from kilnsolver.firing.search.decks.deliveries import RUN, Ledger, add_units, take_off_units
+from kilnsolver.kernels.arrays import Ints, Records
 from kilnsolver.loading.decks.packing import MAX_IN_KILN
 
 # Each packing draws from these ranges. The first two are shares of the free room.

@@ -9,9 +9,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from kilnsolver.evolution.arrays import Ints
-from kilnsolver.evolution.jit import inline, kernel
-from kilnsolver.evolution.random_numbers import Dice, below
 from kilnsolver.firing.problem.arrays import Problem, Slots
 from kilnsolver.firing.search.memetic.learned_prices import adjust_prices
 from kilnsolver.firing.search.memetic.move_candidates import (
@@ -25,6 +22,9 @@ from kilnsolver.firing.search.memetic.move_candidates import (
 )
 from kilnsolver.firing.search.memetic.moves import Terms, try_exchange, try_replace, try_swap
 from kilnsolver.firing.search.memetic.workspace import NOWHERE, Workspace, restore, snapshot
+from kilnsolver.kernels.arrays import Ints
+from kilnsolver.kernels.jit import inline, kernel
+from kilnsolver.kernels.random_numbers import Dice, below
 
 STAGES = 32
 NO_LIMIT = 2**60

@@ -1,8 +1,5 @@
 """Building a load: taking over what is valid of another one, then adding greedily."""
 
-from kilnsolver.evolution.arrays import Ints
-from kilnsolver.evolution.jit import inline, kernel
-from kilnsolver.evolution.random_numbers import Dice
 from kilnsolver.firing.problem.arrays import EMPTY, Problem, Slots
 from kilnsolver.firing.search.memetic.placing import empty_slot, has_space, load_missing, out_of_reach
 from kilnsolver.firing.search.memetic.workspace import (
@@ -14,6 +11,9 @@ from kilnsolver.firing.search.memetic.workspace import (
     settle,
     stay_gain,
 )
+from kilnsolver.kernels.arrays import Ints
+from kilnsolver.kernels.jit import inline, kernel
+from kilnsolver.kernels.random_numbers import Dice
 
 
 @kernel

@@ -5,11 +5,11 @@ A well-packed car is the building block of a good load. Mixing slot by slot woul
 
 import numpy as np
 
-from kilnsolver.evolution.arrays import Flags, Floats, Ints
-from kilnsolver.evolution.jit import inline, kernel
 from kilnsolver.firing.problem.arrays import EMPTY, Problem, Slots
 from kilnsolver.firing.search.memetic.placing import has_space
 from kilnsolver.firing.search.memetic.workspace import NOWHERE, Workspace, is_available, settle, try_put
+from kilnsolver.kernels.arrays import Flags, Floats, Ints
+from kilnsolver.kernels.jit import inline, kernel
 
 
 def waste_per_car(problem: Problem, work: Workspace, slots: Slots) -> Floats:

@@ -1,8 +1,8 @@
 """Prices that the search finds for itself, when no relaxation supplies them."""
 
-from kilnsolver.evolution.jit import inline
 from kilnsolver.firing.problem.arrays import Problem
 from kilnsolver.firing.search.memetic.workspace import NOWHERE, Workspace, next_empty
+from kilnsolver.kernels.jit import inline
 
 IDLE_PIECES = 1.5
 

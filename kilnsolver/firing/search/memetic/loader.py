@@ -2,8 +2,6 @@
 
 import numpy as np
 
-from kilnsolver.evolution.arrays import Flags, Floats, Ints
-from kilnsolver.evolution.random_numbers import new_dice
 from kilnsolver.firing.problem.arrays import EMPTY, Problem, Slots, split_prices, tier_rows
 from kilnsolver.firing.search.algorithms import Elite
 from kilnsolver.firing.search.memetic.annealing import Cooling, anneal
@@ -13,6 +11,8 @@ from kilnsolver.firing.search.memetic.crossover import inherit, waste_per_car
 from kilnsolver.firing.search.memetic.move_candidates import Focus, margins, new_focus_space
 from kilnsolver.firing.search.memetic.weight_repair import level, new_swap_space, shed
 from kilnsolver.firing.search.memetic.workspace import clear, new_workspace
+from kilnsolver.kernels.arrays import Flags, Floats, Ints
+from kilnsolver.kernels.random_numbers import new_dice
 
 LEVELLING_PATIENCE = 300
 

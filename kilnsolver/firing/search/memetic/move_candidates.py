@@ -5,9 +5,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from kilnsolver.evolution.arrays import Flags, Floats, Ints
-from kilnsolver.evolution.jit import inline, kernel
-from kilnsolver.evolution.random_numbers import Dice, below
 from kilnsolver.firing.problem.arrays import EMPTY, Problem
 from kilnsolver.firing.search.demand import unit_value
 from kilnsolver.firing.search.memetic.workspace import (
@@ -21,6 +18,9 @@ from kilnsolver.firing.search.memetic.workspace import (
     next_holding,
     rent_of,
 )
+from kilnsolver.kernels.arrays import Flags, Floats, Ints
+from kilnsolver.kernels.jit import inline, kernel
+from kilnsolver.kernels.random_numbers import Dice, below
 
 
 class Focus(NamedTuple):

@@ -2,8 +2,6 @@
 
 from typing import NamedTuple
 
-from kilnsolver.evolution.jit import inline
-from kilnsolver.evolution.random_numbers import Dice, below
 from kilnsolver.firing.problem.arrays import EMPTY, Problem
 from kilnsolver.firing.search.memetic.placing import (
     has_space,
@@ -25,6 +23,8 @@ from kilnsolver.firing.search.memetic.workspace import (
     settle,
     stay_gain,
 )
+from kilnsolver.kernels.jit import inline
+from kilnsolver.kernels.random_numbers import Dice, below
 
 
 class Terms(NamedTuple):

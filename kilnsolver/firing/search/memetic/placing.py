@@ -2,8 +2,6 @@
 
 from math import inf
 
-from kilnsolver.evolution.jit import inline
-from kilnsolver.evolution.random_numbers import Dice, below
 from kilnsolver.firing.problem.arrays import EMPTY, Problem
 from kilnsolver.firing.search.memetic.workspace import (
     NOWHERE,
@@ -17,6 +15,8 @@ from kilnsolver.firing.search.memetic.workspace import (
     rent_of,
     try_put,
 )
+from kilnsolver.kernels.jit import inline
+from kilnsolver.kernels.random_numbers import Dice, below
 
 CARS_TRIED = 12
 EVICTIONS_TRIED = 12

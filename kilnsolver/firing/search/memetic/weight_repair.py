@@ -5,13 +5,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from kilnsolver.evolution.arrays import Floats, Ints
-from kilnsolver.evolution.jit import inline, kernel
-from kilnsolver.evolution.random_numbers import Dice, below
 from kilnsolver.firing.problem.arrays import EMPTY, Problem
 from kilnsolver.firing.search.memetic.moves import swap
 from kilnsolver.firing.search.memetic.placing import release
 from kilnsolver.firing.search.memetic.workspace import NOWHERE, Workspace, fits, is_spare, put, stay_gain
+from kilnsolver.kernels.arrays import Floats, Ints
+from kilnsolver.kernels.jit import inline, kernel
+from kilnsolver.kernels.random_numbers import Dice, below
 
 MAX_PAIRS = 10
 

@@ -8,10 +8,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from kilnsolver.evolution.arrays import Flags, Floats, Ints, Records, record
-from kilnsolver.evolution.jit import inline, kernel
 from kilnsolver.firing.problem.arrays import EMPTY, Problem, Slots
 from kilnsolver.firing.search.demand import claim, total_value, unit_value
+from kilnsolver.kernels.arrays import Flags, Floats, Ints, Records, record
+from kilnsolver.kernels.jit import inline, kernel
 
 NOWHERE = -1
 

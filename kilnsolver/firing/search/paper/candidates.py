@@ -4,11 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from kilnsolver.evolution.arrays import Floats, Ints
-from kilnsolver.evolution.jit import inline, kernel
 from kilnsolver.firing.problem.arrays import Problem
 from kilnsolver.firing.search.demand import claim, unit_value
 from kilnsolver.firing.search.paper.fitness import Tally, restock
+from kilnsolver.kernels.arrays import Floats, Ints
+from kilnsolver.kernels.jit import inline, kernel
 
 
 class Candidates(NamedTuple):

@@ -7,7 +7,6 @@ import numpy as np
 
 from kilnsolver.errors import InputError
 from kilnsolver.evolution.codec import Arrays
-from kilnsolver.evolution.random_numbers import new_dice
 from kilnsolver.firing.problem.arrays import Slots
 from kilnsolver.firing.search.algorithms import Elite
 from kilnsolver.firing.search.paper.candidates import find_candidates
@@ -16,6 +15,7 @@ from kilnsolver.firing.search.paper.grasp import construct, salvage
 from kilnsolver.firing.search.paper.operators import cross, mutate, roulette
 from kilnsolver.firing.search.paper.population import Population
 from kilnsolver.firing.search.setup import Setup
+from kilnsolver.kernels.random_numbers import new_dice
 
 # GRASP pauses after looking at this many candidates, a few tenths of a second, so that a time limit
 # holds on a large plant. It counts work and not seconds, so that the seed still decides the plan.

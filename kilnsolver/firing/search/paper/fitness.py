@@ -7,10 +7,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from kilnsolver.evolution.arrays import Floats, Ints, Records, record
-from kilnsolver.evolution.jit import inline, kernel
 from kilnsolver.firing.problem.arrays import EMPTY, Problem, Slots
 from kilnsolver.firing.search.demand import claim, total_value, unit_value
+from kilnsolver.kernels.arrays import Floats, Ints, Records, record
+from kilnsolver.kernels.jit import inline, kernel
 
 INFEASIBLE = -1.0
 NOISE = 1e-12

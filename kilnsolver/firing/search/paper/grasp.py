@@ -6,11 +6,11 @@ them all would make.
 
 from math import inf
 
-from kilnsolver.evolution.jit import inline, kernel
-from kilnsolver.evolution.random_numbers import Dice, below
 from kilnsolver.firing.problem.arrays import EMPTY, Problem, Slots
 from kilnsolver.firing.search.paper.candidates import Candidates, worth
 from kilnsolver.firing.search.paper.fitness import Tally, admits, clear, put
+from kilnsolver.kernels.jit import inline, kernel
+from kilnsolver.kernels.random_numbers import Dice, below
 
 
 @kernel

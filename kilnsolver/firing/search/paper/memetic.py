@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from kilnsolver.evolution.random_numbers import new_dice
 from kilnsolver.firing.problem.arrays import Slots
 from kilnsolver.firing.search.paper.evolution import Evolution
 from kilnsolver.firing.search.paper.fitness import INFEASIBLE, NOISE
 from kilnsolver.firing.search.paper.operators import local_search, roulette
 from kilnsolver.firing.search.paper.population import Population
+from kilnsolver.kernels.random_numbers import new_dice
 
 
 class PaperMemetic(Evolution):

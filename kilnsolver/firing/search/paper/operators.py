@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from kilnsolver.evolution.arrays import Floats, Ints
-from kilnsolver.evolution.jit import inline, kernel
-from kilnsolver.evolution.random_numbers import Dice, below, uniform
 from kilnsolver.firing.problem.arrays import Problem, Slots
 from kilnsolver.firing.search.paper.candidates import Candidates
 from kilnsolver.firing.search.paper.fitness import NOISE, Tally, admits, count_in, deliver, put, take
+from kilnsolver.kernels.arrays import Floats, Ints
+from kilnsolver.kernels.jit import inline, kernel
+from kilnsolver.kernels.random_numbers import Dice, below, uniform
 
 
 def roulette(fitness: Floats, spins: int, rng: np.random.Generator) -> Ints:

@@ -4,8 +4,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from kilnsolver.evolution.arrays import Floats
 from kilnsolver.firing.problem.arrays import Slots
+from kilnsolver.kernels.arrays import Floats
 
 
 class Population(NamedTuple):

@@ -11,7 +11,6 @@ from hypothesis import strategies as st
 
 from benchmarks.synthetic import make_plant
 from kilnsolver import Options, Plant
-from kilnsolver.evolution.random_numbers import new_dice
 from kilnsolver.firing.problem.arrays import EMPTY
 from kilnsolver.firing.problem.build import build_problem
 from kilnsolver.firing.problem.demand import wanted_lines
@@ -21,6 +20,7 @@ from kilnsolver.firing.search.memetic.loader import Loader
 from kilnsolver.firing.search.memetic.move_candidates import margins
 from kilnsolver.firing.search.memetic.weight_repair import level, new_swap_space
 from kilnsolver.firing.search.recipes import Recipes
+from kilnsolver.kernels.random_numbers import new_dice
 from kilnsolver.plan.chain import stock_with, units_per_item
 from kilnsolver.plan.checker import broken_load
 from kilnsolver.plan.model import Placement

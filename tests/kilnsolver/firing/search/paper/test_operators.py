@@ -7,7 +7,6 @@ import pytest
 from scipy import stats
 
 from kilnsolver import InputError, Options, load_plant
-from kilnsolver.evolution.random_numbers import new_dice
 from kilnsolver.firing.problem.arrays import EMPTY
 from kilnsolver.firing.search.paper import evolution
 from kilnsolver.firing.search.paper.genetic import PaperGenetic
@@ -15,6 +14,7 @@ from kilnsolver.firing.search.paper.grasp import construct
 from kilnsolver.firing.search.paper.memetic import PaperMemetic
 from kilnsolver.firing.search.paper.operators import cross, roulette
 from kilnsolver.firing.search.setup import Setup, prepare
+from kilnsolver.kernels.random_numbers import new_dice
 from kilnsolver.parameters import PaperParameters
 from tests.examples import EXAMPLES
 

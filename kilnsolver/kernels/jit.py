@@ -23,7 +23,7 @@ as_int = cast(Callable[[Any], int], np.int64)
 """Widens a literal or a narrow field, since a function is compiled anew for each type that it is given."""
 
 _INLINES: dict[str, tuple[str, ...]] = {}
-"""For each package, those besides `evolution` whose kernels or records its own kernels compile in."""
+"""For each package, those besides `kernels` whose kernels or records its own kernels compile in."""
 
 
 def kernel(function: F) -> F:
@@ -61,7 +61,7 @@ def cache_folder(stage: str) -> Path:
     numba notices a change only in a kernel's own file, not in what the kernel inlines.
     """
     package = Path(__file__).parents[1]
-    sources = (stage, *_INLINES.get(stage, ()), "evolution")
+    sources = (stage, *_INLINES.get(stage, ()), "kernels")
     texts = [path.read_bytes() for part in sources for path in sorted((package / part).rglob("*.py"))]
     marks = (b"@kernel", b"@inline", b"@routine", b"@pasted", b"record(", b"(NamedTuple)")
     compiled = b"".join(text for text in texts if any(mark in text for mark in marks))

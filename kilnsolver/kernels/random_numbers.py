@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from kilnsolver.evolution.jit import inline
+from kilnsolver.kernels.jit import inline
 
 Dice = NDArray[np.uint64]
 
