@@ -115,7 +115,7 @@ def test_schedule_stays_the_function_once_the_package_of_that_name_is_imported(t
 
     options = kilnsolver.ScheduleOptions(date="2027-03-01", days=4, time_limit=600, gap=0)
     made = kilnsolver.schedule(example("palette"), options, on_progress=on_progress, stop=stop)
-    assert "kilnsolver.schedule" in sys.modules and kilnsolver.schedule is kilnsolver.solver.schedule
+    assert "kilnsolver.scheduling" in sys.modules and kilnsolver.schedule is kilnsolver.solver.schedule
     assert heard and made.search.stopped_by in ("interrupt", "gap") and made.cost <= made.by_due_date.cost
     (tmp_path / "one.json").write_text(made.model_dump_json())
     assert read_schedule(tmp_path / "one.json") == made

@@ -7,11 +7,11 @@ import numpy as np
 import pytest
 
 from kilnsolver import Options, ScheduleOptions
-from kilnsolver.evolution import jit
 from kilnsolver.evolution.codec import StaleState
 from kilnsolver.evolution.epochs import Epoch, next_epoch, stop_reason
 from kilnsolver.evolution.island import Island, advance
 from kilnsolver.evolution.standing import MAX_SAMPLES, Progress, Standing
+from kilnsolver.kernels import jit
 
 
 class Cost(NamedTuple):
