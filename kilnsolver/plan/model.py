@@ -36,6 +36,8 @@ class Placement(Record):
     """The same along the deck's depth."""
     turned: bool | None = _on_decks_only()
     """By a quarter turn: the piece's depth lies along the deck's width."""
+    refire: bool = Field(default=False, exclude_if=lambda value: not value)
+    """A repaired piece that is fired again."""
 
 
 class Delivery(Record):

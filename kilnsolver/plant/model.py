@@ -9,12 +9,20 @@ from itertools import islice
 from operator import attrgetter
 from typing import Annotated, Any, Literal, NamedTuple, Self, get_args
 
-from pydantic import BaseModel, ConfigDict, Field, NaiveDatetime, field_validator, model_validator
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    ConfigDict,
+    Field,
+    NaiveDatetime,
+    field_validator,
+    model_validator,
+)
 from pydantic.fields import FieldInfo
 
 from kilnsolver.errors import InputError
 from kilnsolver.plant.validation import Fault, faults
-from kilnsolver.plant.weekdays import weekdays_of
+from kilnsolver.plant.weekdays import DAILY, weekdays_of
 
 FORMAT = 1
 """The version of the clean form, in JSON, workbooks and folders alike."""
@@ -25,9 +33,20 @@ Millimetres = Annotated[int, Field(ge=1, le=20_000)]
 Kilograms = Annotated[float, Field(ge=0.001, le=10_000_000)]
 Count = Annotated[int, Field(ge=0, le=100_000_000)]
 Hours = Annotated[float, Field(gt=0, le=10_000)]
+Days = Annotated[int, Field(ge=0, le=365)]
+Yield = Annotated[float, Field(ge=0.01, le=1)]
+Amount = Annotated[float, Field(ge=0, le=1e15)]
 
 Box = tuple[int, int, int]
 """Width, depth and height in millimetres."""
+
+
+def _known_days(days: str) -> str:
+    weekdays_of(days)
+    return days
+
+
+Weekdays = Annotated[Code, AfterValidator(_known_days)]
 
 
 def _unless(default: object, alias: str | None = None) -> Any:
@@ -45,6 +64,11 @@ class Kiln(Row):
     kiln: Code
     max_volume_m3: Annotated[float, Field(ge=1e-9, le=100_000_000)] | None = None
     gap_mm: Annotated[int, Field(ge=0, le=2_000)] = _unless(0)
+    fires: Literal["first", "refire", "both"] = _unless("both")
+    finish_days: Days = _unless(0)
+    """For sorting and packing, after a firing has ended."""
+    fuel: Amount | None = _unless(None)
+    """What one firing burns, in the plant's own unit."""
 
     @property
     def max_mm3(self) -> int | None:
@@ -87,7 +111,39 @@ class Deck(Boxed):
     deck: Code
 
 
-class Piece(Boxed):
+class Moulded(Row):
+    """How a body is cast, or a piece that has none."""
+
+    cast_days: Days | None = _unless(None)
+    """From casting until it can be fired. None if it is never cast."""
+    casts_per_day: Count | None = _unless(None)
+    batch: Annotated[int, Field(ge=1, le=100_000)] = _unless(1)
+    shop: Code | None = _unless(None)
+    green_yield: Yield = _unless(1.0)
+    """The share of casts that reach the kiln."""
+
+
+class Body(Moulded):
+    """A shape. It gets its colour when it is glazed, just before the kiln."""
+
+    body: Code
+    pending: Count = 0
+
+
+class Shop(Row):
+    """Where bodies are cast."""
+
+    shop: Code
+    days: Weekdays = DAILY
+    casts_per_day: Count | None = None
+
+    @property
+    def weekdays(self) -> frozenset[int]:
+        """Monday is 0."""
+        return weekdays_of(self.days)
+
+
+class Piece(Moulded, Boxed):
     piece: Code
     weight_kg: Kilograms
     pending: Count
@@ -97,9 +153,14 @@ class Piece(Boxed):
     upright: bool = False
     min_hours: Hours | None = None
     max_hours: Hours | None = None
-    yield_: Annotated[float, Field(ge=0.01, le=1)] = _unless(1.0, alias="yield")
-    cast_days: Annotated[int, Field(ge=0, le=365)] | None = _unless(None)
-    casts_per_day: Count | None = _unless(None)
+    yield_: Yield = _unless(1.0, alias="yield")
+    body: Code | None = _unless(None)
+    """What it is glazed from. Its own `pending` is then ware that is glazed already."""
+    refire: Annotated[float, Field(ge=0, le=0.99)] = _unless(0.0)
+    """The share of first firings that can be repaired."""
+    refire_yield: Yield | None = _unless(None)
+    """None means `yield`."""
+    repaired: Count = _unless(0)
 
     @property
     def good(self) -> Fraction:
@@ -135,7 +196,9 @@ class Assembly(Row):
     name: str = ""
     stock: Count = 0
     bought: bool = _unless(False)
-    """Bought in, as a seat is: it is never short."""
+    """Bought in, as a seat is."""
+    lead_days: Days = _unless(0)
+    """Until a new purchase is here."""
 
 
 class BomLine(Row):
@@ -159,6 +222,9 @@ class OrderLine(Row):
     due: date
     customer: str = ""
     customer_priority: Annotated[int, Field(ge=1, le=3)] = 1
+    together: bool = _unless(False)
+    """On any row of an order: its lines with the same due date ship as one."""
+    value: Amount | None = _unless(None)
 
     @property
     def key(self) -> LineKey:
@@ -182,10 +248,12 @@ class Firing(Row):
     kiln: Code
     start: NaiveDatetime
     hours: Hours | None = None
+    cars: Count | None = _unless(None)
+    """Only the kiln's first so many go in. 0 calls the firing off."""
 
 
 class Arrival(Row):
-    """Unfired pieces that can be loaded from a day on."""
+    """Unfired pieces, bodies or bought parts that are there from a day on."""
 
     piece: Code
     quantity: Count
@@ -196,15 +264,9 @@ class Shift(Row):
     """A firing that recurs every week."""
 
     kiln: Code
-    days: Code
+    days: Weekdays
     time: time
     hours: Hours | None = None
-
-    @field_validator("days")
-    @classmethod
-    def _known_days(cls, days: str) -> str:
-        weekdays_of(days)
-        return days
 
     @field_validator("time")
     @classmethod
@@ -220,10 +282,24 @@ class Shift(Row):
 
 
 class Closure(Row):
-    """A day on which the calendar starts no firing, in one kiln or in any."""
+    """Days on which a kiln's calendar, a shop or some moulds rest. If it names none, the whole plant does."""
 
+    until: date | None = _unless(None)
+    """The last such day, if there are several."""
     date: date
     kiln: Code | None = None
+    shop: Code | None = _unless(None)
+    piece: Code | None = _unless(None)
+    """A body, or a piece without one."""
+
+
+class StockLevel(Row):
+    """For goods that are sold from the shelf."""
+
+    item: Code
+    min_stock: Count
+    max_stock: Count | None = None
+    sales_per_week: Annotated[float, Field(ge=0, le=100_000_000)] | None = None
 
 
 class Booked(Row):
@@ -244,6 +320,8 @@ class Plant(BaseModel):
     compartments: tuple[Compartment, ...] = ()
     decks: tuple[Deck, ...] = _unless(())
     pieces: tuple[Piece, ...]
+    bodies: tuple[Body, ...] = _unless(())
+    shops: tuple[Shop, ...] = _unless(())
     assemblies: tuple[Assembly, ...] = ()
     bom: tuple[BomLine, ...] = ()
     orders: tuple[OrderLine, ...] = ()
@@ -252,6 +330,7 @@ class Plant(BaseModel):
     calendar: tuple[Shift, ...] = _unless(())
     closed: tuple[Closure, ...] = _unless(())
     arrivals: tuple[Arrival, ...] = _unless(())
+    stock_levels: tuple[StockLevel, ...] = _unless(())
     booked: tuple[Booked, ...] = _unless(())
     schedule_errors: tuple[str, ...] = _unless(())
     """What was unreadable among the values that only a schedule uses. Defaults stand in for them."""
