@@ -1,6 +1,5 @@
 """A plant's tables. Field names are the column names of the clean form."""
 
-from collections import Counter
 from datetime import date, time
 from fractions import Fraction
 from functools import cached_property
@@ -230,6 +229,16 @@ class OrderLine(Row):
     def key(self) -> LineKey:
         return LineKey(self.order, self.item, self.due)
 
+    def plus(self, other: "OrderLine") -> "OrderLine":
+        """Two rows as one line, at the higher of their customer priorities."""
+        values = [row.value for row in (self, other) if row.value is not None]
+        sums = {
+            "quantity": self.quantity + other.quantity,
+            "together": self.together or other.together,
+            "value": sum(values) if values else None,
+        }
+        return max(self, other, key=attrgetter("customer_priority")).model_copy(update=sums)
+
     def priority(self, day: date) -> int:
         """Urgency (5 when overdue, down to 1 beyond 30 days) times the customer's priority."""
         days_left = (self.due - day).days
@@ -416,16 +425,11 @@ class Plant(BaseModel):
 
     @cached_property
     def lines(self) -> dict[LineKey, OrderLine]:
-        """The order lines. Rows with one key add up, at the highest of their customer priorities."""
+        """The order lines. Rows with one key are one line."""
         lines: dict[LineKey, OrderLine] = {}
-        units: Counter[LineKey] = Counter()
         for row in self.orders:
             key = row.key
-            units[key] += row.quantity
-            if key in lines:
-                leading = max(lines[key], row, key=lambda line: line.customer_priority)
-                row = leading.model_copy(update={"quantity": units[key]})
-            lines[key] = row
+            lines[key] = lines[key].plus(row) if key in lines else row
         return lines
 
     @cached_property

@@ -27,7 +27,10 @@ REFERENCES = {
         "the car types that have compartments or decks",
         [("compartments", "car_type"), ("decks", "car_type")],
     ),
-    ("arrivals", "piece"): ("the pieces", [("pieces", "piece")]),
+    ("arrivals", "piece"): (
+        "the pieces, bodies and bought parts",
+        [("pieces", "piece"), ("bodies", "body"), ("assemblies", "item")],
+    ),
     ("bom", "child"): ("the pieces and assemblies", ITEMS),
     ("orders", "item"): ("the pieces and assemblies", ITEMS),
 }

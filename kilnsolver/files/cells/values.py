@@ -31,7 +31,7 @@ from kilnsolver.plant.weekdays import weekdays_of
 _EXCEL_ERROR = re.compile(r"#(N/[AD]|[¡¿]?[A-Z/0]{3,10}[!?]|#{3,})")
 _LEAST_PERCENT = 20
 _DASHES = ("-", "--", "\N{EN DASH}", "\N{EM DASH}")
-_DECIMALS = {"weight": 3, "volume": 9, "hours": 6, "share": 9}
+_DECIMALS = {"weight": 3, "volume": 9, "hours": 6, "share": 9, "number": 6}
 """Kept after a change of unit: whole grams and cubic millimetres."""
 
 
@@ -75,8 +75,6 @@ def _are_plain_texts(table: Table, field: Field, cells: list[Any]) -> bool:
             return False
     except TypeError:
         return False
-    if table.kind.name == "closed":
-        return False  # There an empty code is None.
     return not _out_of_range(table.kind.name, field, cells)
 
 
