@@ -1,321 +1,77 @@
-"""A plant's tables. Field names are the column names of the clean form."""
+"""A plant: its tables, and what follows from them. The types of their rows can be imported from here too."""
 
-from datetime import date, time
-from fractions import Fraction
 from functools import cached_property
 from graphlib import TopologicalSorter
 from itertools import islice
 from operator import attrgetter
-from typing import Annotated, Any, Literal, NamedTuple, Self, get_args
+from typing import Any, Literal, Self, get_args
 
-from pydantic import (
-    AfterValidator,
-    BaseModel,
-    ConfigDict,
-    Field,
-    NaiveDatetime,
-    field_validator,
-    model_validator,
-)
+from pydantic import BaseModel, ConfigDict, field_validator, model_validator
 from pydantic.fields import FieldInfo
 
 from kilnsolver.errors import InputError
+from kilnsolver.plant.rows import (
+    Arrival,
+    Assembly,
+    Body,
+    BomLine,
+    Booked,
+    Box,
+    CarGroup,
+    Closure,
+    Code,
+    ColourConflict,
+    Compartment,
+    Count,
+    Deck,
+    Firing,
+    Kiln,
+    LineKey,
+    Moulded,
+    OrderLine,
+    Piece,
+    Row,
+    Shift,
+    Shop,
+    StockLevel,
+    unless,
+)
 from kilnsolver.plant.validation import Fault, faults
-from kilnsolver.plant.weekdays import DAILY, weekdays_of
+
+__all__ = [
+    "COLUMNS",
+    "FORMAT",
+    "TABLES",
+    "Arrival",
+    "Assembly",
+    "Body",
+    "BomLine",
+    "Booked",
+    "Box",
+    "CarGroup",
+    "Closure",
+    "Code",
+    "ColourConflict",
+    "Compartment",
+    "Count",
+    "Deck",
+    "Firing",
+    "Kiln",
+    "LineKey",
+    "Moulded",
+    "OrderLine",
+    "Piece",
+    "Plant",
+    "Row",
+    "Shift",
+    "Shop",
+    "StockLevel",
+    "format_problem",
+    "only_for_schedules",
+]
 
 FORMAT = 1
 """The version of the clean form, in JSON, workbooks and folders alike."""
-
-# With those in `limits`, the upper limits keep every sum in the search inside 64-bit integers.
-Code = Annotated[str, Field(min_length=1, max_length=200)]
-Millimetres = Annotated[int, Field(ge=1, le=20_000)]
-Kilograms = Annotated[float, Field(ge=0.001, le=10_000_000)]
-Count = Annotated[int, Field(ge=0, le=100_000_000)]
-Hours = Annotated[float, Field(gt=0, le=10_000)]
-Days = Annotated[int, Field(ge=0, le=365)]
-Yield = Annotated[float, Field(ge=0.01, le=1)]
-Amount = Annotated[float, Field(ge=0, le=1e15)]
-
-Box = tuple[int, int, int]
-"""Width, depth and height in millimetres."""
-
-
-def _known_days(days: str) -> str:
-    weekdays_of(days)
-    return days
-
-
-Weekdays = Annotated[Code, AfterValidator(_known_days)]
-
-
-def _unless(default: object, alias: str | None = None) -> Any:
-    """A field that is saved only where it is used, so that a plant without it stays as it always was."""
-    return Field(default, alias=alias, exclude_if=lambda value: value == default)
-
-
-class Row(BaseModel):
-    model_config = ConfigDict(
-        frozen=True, allow_inf_nan=False, validate_by_name=True, serialize_by_alias=True
-    )
-
-
-class Kiln(Row):
-    kiln: Code
-    max_volume_m3: Annotated[float, Field(ge=1e-9, le=100_000_000)] | None = None
-    gap_mm: Annotated[int, Field(ge=0, le=2_000)] = _unless(0)
-    fires: Literal["first", "refire", "both"] = _unless("both")
-    finish_days: Days = _unless(0)
-    """For sorting and packing, after a firing has ended."""
-    fuel: Amount | None = _unless(None)
-    """What one firing burns, in the plant's own unit."""
-
-    @property
-    def max_mm3(self) -> int | None:
-        """None if only its compartments and decks limit it."""
-        return None if self.max_volume_m3 is None else round(self.max_volume_m3 * 10**9)
-
-
-class CarGroup(Row):
-    """Consecutive cars of one type in a kiln."""
-
-    kiln: Code
-    car_type: Code
-    count: Count
-    max_weight_kg: Kilograms
-
-    @property
-    def max_grams(self) -> int:
-        return round(self.max_weight_kg * 1000)
-
-
-class Boxed(Row):
-    width_mm: Millimetres
-    depth_mm: Millimetres
-    height_mm: Millimetres
-
-    @property
-    def box(self) -> Box:
-        return self.width_mm, self.depth_mm, self.height_mm
-
-
-class Compartment(Boxed):
-    car_type: Code
-    compartment: Code
-
-
-class Deck(Boxed):
-    """A flat surface on which pieces stand side by side, and the clear height over it."""
-
-    car_type: Code
-    deck: Code
-
-
-class Moulded(Row):
-    """How a body is cast, or a piece that has none."""
-
-    cast_days: Days | None = _unless(None)
-    """From casting until it can be fired. None if it is never cast."""
-    casts_per_day: Count | None = _unless(None)
-    batch: Annotated[int, Field(ge=1, le=100_000)] = _unless(1)
-    shop: Code | None = _unless(None)
-    green_yield: Yield = _unless(1.0)
-    """The share of casts that reach the kiln."""
-
-
-class Body(Moulded):
-    """A shape. It gets its colour when it is glazed, just before the kiln."""
-
-    body: Code
-    pending: Count = 0
-
-
-class Shop(Row):
-    """Where bodies are cast."""
-
-    shop: Code
-    days: Weekdays = DAILY
-    casts_per_day: Count | None = None
-
-    @property
-    def weekdays(self) -> frozenset[int]:
-        """Monday is 0."""
-        return weekdays_of(self.days)
-
-
-class Piece(Moulded, Boxed):
-    piece: Code
-    weight_kg: Kilograms
-    pending: Count
-    name: str = ""
-    colour: str = ""
-    stock: Count = 0
-    upright: bool = False
-    min_hours: Hours | None = None
-    max_hours: Hours | None = None
-    yield_: Yield = _unless(1.0, alias="yield")
-    body: Code | None = _unless(None)
-    """What it is glazed from. Its own `pending` is then ware that is glazed already."""
-    refire: Annotated[float, Field(ge=0, le=0.99)] = _unless(0.0)
-    """The share of first firings that can be repaired."""
-    refire_yield: Yield | None = _unless(None)
-    """None means `yield`."""
-    repaired: Count = _unless(0)
-
-    @property
-    def good(self) -> Fraction:
-        """The yield as it was written. In floating point, 0.29 of 100 pieces would be fewer than 29."""
-        return Fraction(repr(self.yield_))
-
-    @property
-    def grams(self) -> int:
-        return round(self.weight_kg * 1000)
-
-    @property
-    def mm3(self) -> int:
-        return self.width_mm * self.depth_mm * self.height_mm
-
-    def fits(self, room: Box) -> bool:
-        """Rule 2. An upright piece turns only about the vertical axis."""
-        turning = 2 if self.upright else 3
-        sides = zip(sorted(self.box[:turning]), sorted(room[:turning]), strict=True)
-        return all(mine <= its for mine, its in sides) and (not self.upright or self.height_mm <= room[2])
-
-    def fits_deck(self, deck: Box) -> bool:
-        """Rule 8. On a deck every piece stands as its row gives it, or turned by a quarter turn."""
-        sides = zip(sorted(self.box[:2]), sorted(deck[:2]), strict=True)
-        return self.height_mm <= deck[2] and all(mine <= its for mine, its in sides)
-
-    def stands(self, hours: float) -> bool:
-        """Whether a firing of this length is inside the piece's window (rule 7)."""
-        return (self.min_hours or 0) <= hours <= (self.max_hours or hours)
-
-
-class Assembly(Row):
-    item: Code
-    name: str = ""
-    stock: Count = 0
-    bought: bool = _unless(False)
-    """Bought in, as a seat is."""
-    lead_days: Days = _unless(0)
-    """Until a new purchase is here."""
-
-
-class BomLine(Row):
-    parent: Code
-    child: Code
-    quantity: Annotated[int, Field(ge=1, le=10_000)]
-
-
-class LineKey(NamedTuple):
-    """What identifies an order line."""
-
-    order: str
-    item: str
-    due: date
-
-
-class OrderLine(Row):
-    order: Code
-    item: Code
-    quantity: Count
-    due: date
-    customer: str = ""
-    customer_priority: Annotated[int, Field(ge=1, le=3)] = 1
-    together: bool = _unless(False)
-    """On any row of an order: its lines with the same due date ship as one."""
-    value: Amount | None = _unless(None)
-
-    @property
-    def key(self) -> LineKey:
-        return LineKey(self.order, self.item, self.due)
-
-    def plus(self, other: "OrderLine") -> "OrderLine":
-        """Two rows as one line, at the higher of their customer priorities."""
-        values = [row.value for row in (self, other) if row.value is not None]
-        sums = {
-            "quantity": self.quantity + other.quantity,
-            "together": self.together or other.together,
-            "value": sum(values) if values else None,
-        }
-        return max(self, other, key=attrgetter("customer_priority")).model_copy(update=sums)
-
-    def priority(self, day: date) -> int:
-        """Urgency (5 when overdue, down to 1 beyond 30 days) times the customer's priority."""
-        days_left = (self.due - day).days
-        return (1 + sum(days_left < edge for edge in (0, 7, 16, 31))) * self.customer_priority
-
-
-class ColourConflict(Row):
-    colour_a: Code
-    colour_b: Code
-
-
-class Firing(Row):
-    """Identified by its name and its start, which is in the plant's local time."""
-
-    firing: Code
-    kiln: Code
-    start: NaiveDatetime
-    hours: Hours | None = None
-    cars: Count | None = _unless(None)
-    """Only the kiln's first so many go in. 0 calls the firing off."""
-
-
-class Arrival(Row):
-    """Unfired pieces, bodies or bought parts that are there from a day on."""
-
-    piece: Code
-    quantity: Count
-    date: date
-
-
-class Shift(Row):
-    """A firing that recurs every week."""
-
-    kiln: Code
-    days: Weekdays
-    time: time
-    hours: Hours | None = None
-
-    @field_validator("time")
-    @classmethod
-    def _local_time(cls, start: Any) -> Any:
-        if start.tzinfo:
-            raise ValueError("must be by the plant's own clock, without a time zone")
-        return start
-
-    @property
-    def weekdays(self) -> frozenset[int]:
-        """Monday is 0."""
-        return weekdays_of(self.days)
-
-
-class Closure(Row):
-    """Days on which a kiln's calendar, a shop or some moulds rest. If it names none, the whole plant does."""
-
-    until: date | None = _unless(None)
-    """The last such day, if there are several."""
-    date: date
-    kiln: Code | None = None
-    shop: Code | None = _unless(None)
-    piece: Code | None = _unless(None)
-    """A body, or a piece without one."""
-
-
-class StockLevel(Row):
-    """For goods that are sold from the shelf."""
-
-    item: Code
-    min_stock: Count
-    max_stock: Count | None = None
-    sales_per_week: Annotated[float, Field(ge=0, le=100_000_000)] | None = None
-
-
-class Booked(Row):
-    """A firing that has been carried out, and is not planned again."""
-
-    firing: Code
-    start: NaiveDatetime
 
 
 class Plant(BaseModel):
@@ -327,21 +83,21 @@ class Plant(BaseModel):
     kilns: tuple[Kiln, ...]
     cars: tuple[CarGroup, ...]
     compartments: tuple[Compartment, ...] = ()
-    decks: tuple[Deck, ...] = _unless(())
+    decks: tuple[Deck, ...] = unless(())
     pieces: tuple[Piece, ...]
-    bodies: tuple[Body, ...] = _unless(())
-    shops: tuple[Shop, ...] = _unless(())
+    bodies: tuple[Body, ...] = unless(())
+    shops: tuple[Shop, ...] = unless(())
     assemblies: tuple[Assembly, ...] = ()
     bom: tuple[BomLine, ...] = ()
     orders: tuple[OrderLine, ...] = ()
     colour_conflicts: tuple[ColourConflict, ...] = ()
     firings: tuple[Firing, ...] = ()
-    calendar: tuple[Shift, ...] = _unless(())
-    closed: tuple[Closure, ...] = _unless(())
-    arrivals: tuple[Arrival, ...] = _unless(())
-    stock_levels: tuple[StockLevel, ...] = _unless(())
-    booked: tuple[Booked, ...] = _unless(())
-    schedule_errors: tuple[str, ...] = _unless(())
+    calendar: tuple[Shift, ...] = unless(())
+    closed: tuple[Closure, ...] = unless(())
+    arrivals: tuple[Arrival, ...] = unless(())
+    stock_levels: tuple[StockLevel, ...] = unless(())
+    booked: tuple[Booked, ...] = unless(())
+    schedule_errors: tuple[str, ...] = unless(())
     """What was unreadable among the values that only a schedule uses. Defaults stand in for them."""
 
     @field_validator("format", mode="before")
