@@ -27,7 +27,7 @@ from kilnsolver.plan.score import score_of
 from kilnsolver.plant.calendar import next_firings
 from kilnsolver.plant.layout import Layout, layout_of
 from kilnsolver.plant.model import Piece
-from kilnsolver.report.findings.baseline import Loader
+from kilnsolver.report.findings.baseline import HandLoader
 
 
 @dataclass
@@ -90,7 +90,7 @@ def row_by_row(plant: Plant, like: Plan) -> Plan:
     """Whole units in order of priority, and then any piece that is pending, largest first."""
     firing, layout, day = next_firings(plant)[0], layout_of(plant, like.kiln), like.start.date()
     empty = like.model_copy(update={"placements": (), "deliveries": ()})
-    loader = Loader(plant, firing, layout, empty)
+    loader = HandLoader(plant, firing, layout, empty)
     loader.room = Rows(layout)  # type: ignore[assignment]
     loader.serve(by_urgency(plant, day))
     largest_first = sorted(plant.pieces, key=lambda piece: -piece.width_mm * piece.depth_mm)

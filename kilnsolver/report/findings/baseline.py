@@ -14,7 +14,7 @@ from kilnsolver.report.findings.pegging import claim
 from kilnsolver.report.findings.space.room import Mix, Room
 
 
-class Loader:
+class HandLoader:
     """Adds to the load of `start`, within its restrictions. It never moves a piece or breaks a rule."""
 
     def __init__(self, plant: Plant, firing: Firing, layout: Layout, start: Plan) -> None:
@@ -85,7 +85,7 @@ def earliest_due_date(plant: Plant, firing: Firing, plan: Plan) -> Plan:
     fixed, day = plan.restrictions, firing.start.date()
     kept = tuple(row for row in plan.placements if row.car in fixed.locked_cars)
     start = plan.model_copy(update={"placements": kept, "deliveries": ()})
-    loader = Loader(plant, firing, layout_of(plant, firing.kiln), start)
+    loader = HandLoader(plant, firing, layout_of(plant, firing.kiln), start)
     lines = sorted(
         plant.lines.values(),
         key=lambda line: (line.order not in fixed.required_orders, line.due, -line.customer_priority),

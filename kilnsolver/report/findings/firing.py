@@ -9,8 +9,8 @@ from kilnsolver.plan.chain import after, firing_of
 from kilnsolver.plan.model import Plan
 from kilnsolver.plant.model import Firing, Plant
 from kilnsolver.report.findings.baseline import earliest_due_date
-from kilnsolver.report.findings.limits import ExtraCar, Resource, bottleneck, extra_cars, resources_of
-from kilnsolver.report.findings.load import Load, ready_times
+from kilnsolver.report.findings.limits import ExtraCar, Limit, bottleneck, extra_cars, resources_of
+from kilnsolver.report.findings.load import LoadReport, ready_times
 from kilnsolver.report.findings.pegging import destinations
 from kilnsolver.report.findings.reasons import Casting, Waiting, casting_list, waiting_lines
 from kilnsolver.report.findings.space.misfits import Misfit, misfits
@@ -18,7 +18,7 @@ from kilnsolver.report.findings.totals import Totals, open_units, totals_of
 
 
 @dataclass(frozen=True)
-class FiringReport(Load):
+class FiringReport(LoadReport):
     """Its `plant` is as this firing finds it. Each finding is worked out when it is first asked for."""
 
     firing: Firing
@@ -44,11 +44,11 @@ class FiringReport(Load):
         return misfits(self.plant, [self.plan.kiln])
 
     @cached_property
-    def resources(self) -> list[Resource]:
+    def resources(self) -> list[Limit]:
         return resources_of(self)
 
     @cached_property
-    def bottleneck(self) -> list[Resource]:
+    def bottleneck(self) -> list[Limit]:
         return bottleneck(self.resources, self.waiting)
 
     @cached_property

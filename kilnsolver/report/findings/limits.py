@@ -9,8 +9,8 @@ from typing import Literal
 from kilnsolver.plan.model import CarPrices, Plan
 from kilnsolver.plant.layout import Car, Layout
 from kilnsolver.plant.model import Box, Firing, Plant
-from kilnsolver.report.findings.baseline import Loader
-from kilnsolver.report.findings.load import Load
+from kilnsolver.report.findings.baseline import HandLoader
+from kilnsolver.report.findings.load import LoadReport
 from kilnsolver.report.findings.reasons import Kind, Waiting
 
 MOST_CAR_TYPES = 3
@@ -28,7 +28,7 @@ _LACKS = {
 
 
 @dataclass(frozen=True)
-class Resource:
+class Limit:
     kind: Literal["compartments", "decks", "weight", "volume"]
     used: float
     capacity: float
@@ -55,7 +55,7 @@ class ExtraCar:
     """The share of today's score that it would add at the relaxation's prices."""
 
 
-def resources_of(load: Load) -> list[Resource]:
+def resources_of(load: LoadReport) -> list[Limit]:
     """Each size of compartment, then the decks, the weight and the volume."""
     layout, plan, totals = load.layout, load.plan, load.totals
     prices = _car_prices(plan)
@@ -76,21 +76,19 @@ def resources_of(load: Load) -> list[Resource]:
     deck_worth = (
         _of_score(plan, deck_value) if all(_prices_decks(prices, car) for car in layout.cars) else None
     )
-    decks = Resource("decks", totals.mm2 / 1e6, totals.max_mm2 / 1e6, deck_worth)
+    decks = Limit("decks", totals.mm2 / 1e6, totals.max_mm2 / 1e6, deck_worth)
     return [
         *(
-            Resource("compartments", used[box], count, _of_score(plan, value[box]), box, tuple(names[box]))
+            Limit("compartments", used[box], count, _of_score(plan, value[box]), box, tuple(names[box]))
             for box, count in capacity.items()
         ),
         *([decks] if totals.max_mm2 else []),
-        Resource("weight", totals.grams / 1000, totals.max_grams / 1000, _of_score(plan, weight_value)),
-        Resource(
-            "volume", totals.mm3 / 1e9, m3, _of_score(plan, plan.prices.per_m3 * m3 if plan.prices else 0)
-        ),
+        Limit("weight", totals.grams / 1000, totals.max_grams / 1000, _of_score(plan, weight_value)),
+        Limit("volume", totals.mm3 / 1e9, m3, _of_score(plan, plan.prices.per_m3 * m3 if plan.prices else 0)),
     ]
 
 
-def bottleneck(resources: Sequence[Resource], waiting: Sequence[Waiting]) -> list[Resource]:
+def bottleneck(resources: Sequence[Limit], waiting: Sequence[Waiting]) -> list[Limit]:
     """The decks, the weight, the volume or the scarcest sizes of compartment. Nothing where room is ample.
 
     The prices decide. Without any, what most waiting lines lack decides, and then what is fullest.
@@ -121,7 +119,7 @@ def extra_cars(
     lines = [entry.line for entry in waiting if entry.lacks_room]
 
     def shipped(cars: tuple[Car, ...]) -> tuple[int, int]:
-        loader = Loader(plant, firing, replace(layout, cars=cars), plan)
+        loader = HandLoader(plant, firing, replace(layout, cars=cars), plan)
         loader.serve(takewhile(lambda _: not loader.room.full, lines))
         return loader.delivered.total(), sum(loader.delivered[line.key] == line.quantity for line in lines)
 

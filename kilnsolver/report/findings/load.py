@@ -29,6 +29,16 @@ class Seat(NamedTuple):
     """The order line that it ships with. None if it goes to stock."""
     spot: Spot | None
     """None in a compartment."""
+    repaired: bool
+
+
+class Pick(NamedTuple):
+    """The pieces of one type in a load. Repaired ones are counted apart."""
+
+    piece: Piece
+    repaired: bool
+    cars: list[int]
+    """The car of each."""
 
 
 @dataclass(frozen=True)
@@ -39,18 +49,19 @@ class DeckLayout:
     car_type: str
     deck: str
     box: Box
-    standing: tuple[tuple[Piece, Spot], ...]
+    standing: tuple[tuple[Piece, Spot, bool], ...]
+    """With each piece, whether it is a repaired one."""
     cars: list[int]
 
     @cached_property
-    def marks(self) -> dict[str, int]:
-        """The number by which the drawing's list knows each type of piece."""
-        codes = dict.fromkeys(piece.piece for piece, _ in self.standing)
-        return {code: mark for mark, code in enumerate(codes, 1)}
+    def marks(self) -> dict[tuple[str, bool], int]:
+        """The number by which the drawing's list knows each type of piece, repaired or not."""
+        kinds = dict.fromkeys((piece.piece, repaired) for piece, _, repaired in self.standing)
+        return {kind: mark for mark, kind in enumerate(kinds, 1)}
 
 
 @dataclass(frozen=True)
-class Load:
+class LoadReport:
     plant: Plant
     plan: Plan
     ready: datetime
@@ -78,9 +89,22 @@ class Load:
         rows = zip(self.plan.placements, self.destinations, strict=True)
         for row, line in sorted(rows, key=lambda pair: (-(pair[0].y_mm or 0), pair[0].x_mm or 0)):
             spot = None if row.x_mm is None else Spot(row.x_mm, row.y_mm or 0, bool(row.turned))
-            held[row.car, row.compartment].append(Seat(pieces[row.piece], line, spot))
+            held[row.car, row.compartment].append(Seat(pieces[row.piece], line, spot, row.refire))
         places = ((car.number, name) for car in self.layout.cars for name in (*car.compartments, *car.decks))
         return {place: held[place] for place in places if place in held}
+
+    @cached_property
+    def picks(self) -> list[Pick]:
+        """By piece."""
+        cars: defaultdict[tuple[str, bool], list[int]] = defaultdict(list)
+        for row in self.plan.placements:
+            cars[row.piece, row.refire].append(row.car)
+        pieces = self.plant.piece_by_code
+        return [Pick(pieces[code], repaired, cars[code, repaired]) for code, repaired in sorted(cars)]
+
+    @cached_property
+    def refires(self) -> list[Pick]:
+        return [pick for pick in self.picks if pick.repaired]
 
     @cached_property
     def grams(self) -> Counter[int]:
@@ -97,8 +121,8 @@ class Load:
         layouts = {}
         for (number, name), seats in self.seats.items():
             car = self.layout.cars[number - 1]
-            if standing := tuple((seat.piece, seat.spot) for seat in seats if seat.spot):
-                key = car.car_type, name, *((piece.piece, spot) for piece, spot in standing)
+            if standing := tuple((seat.piece, seat.spot, seat.repaired) for seat in seats if seat.spot):
+                key = car.car_type, name, *((piece.piece, spot, again) for piece, spot, again in standing)
                 if key not in known:
                     known[key] = DeckLayout(len(known) + 1, car.car_type, name, car.decks[name], standing, [])
                 known[key].cars.append(number)

@@ -11,7 +11,7 @@ from markupsafe import Markup
 from kilnsolver.plan.model import Change
 from kilnsolver.plant.layout import Car
 from kilnsolver.plant.model import Box, OrderLine, Piece
-from kilnsolver.report.findings.load import DeckLayout, Load, Seat
+from kilnsolver.report.findings.load import DeckLayout, LoadReport, Seat
 from kilnsolver.report.findings.space.room import Place
 from kilnsolver.report.pages.decks import deck_drawing, is_wide
 from kilnsolver.report.wording.words import Words, ranges
@@ -24,6 +24,7 @@ class Slot:
     name: str
     piece: Piece | None
     line: OrderLine | None
+    repaired: bool
     changed: bool
     drawing: Markup
     """From the side, to scale."""
@@ -52,8 +53,8 @@ class DeckSheet:
     layout: DeckLayout
     drawing: Markup
     wide: bool
-    pieces: list[tuple[int, Piece, int]]
-    """Each type's number in the drawing, and how many stand on the deck."""
+    pieces: list[tuple[int, Piece, bool, int]]
+    """Each type's number in the drawing, whether those are repaired, and how many stand on the deck."""
     grams: int
     cars: str
     locked: str
@@ -62,7 +63,7 @@ class DeckSheet:
     kind = "deck"
 
 
-def sheets_of(load: Load, say: Words) -> list[CarSheet | DeckSheet]:
+def sheets_of(load: LoadReport, say: Words) -> list[CarSheet | DeckSheet]:
     """In the order in which the cars need them."""
     locked = set(load.plan.restrictions.locked_cars)
     changed: Changes = {}
@@ -83,22 +84,23 @@ def sheets_of(load: Load, say: Words) -> list[CarSheet | DeckSheet]:
 def _slots(car: Car, seats: dict[Place, list[Seat]], changed: Changes) -> list[Slot]:
     scale, slots = max(max(box) for box in car.compartments.values()), []
     for name, box in car.compartments.items():
-        piece, line, _ = held[0] if (held := seats.get((car.number, name))) else (None, None, None)
+        held = seats.get((car.number, name))
+        piece, line, _, repaired = held[0] if held else (None, None, None, False)
         drawing = _drawing(scale, box, piece and piece.box)
-        slots.append(Slot(name, piece, line, (car.number, name) in changed, drawing))
+        slots.append(Slot(name, piece, line, repaired, (car.number, name) in changed, drawing))
     return slots
 
 
 def _deck_sheet(layout: DeckLayout, locked: set[int], changed: Changes, say: Words) -> DeckSheet:
-    pieces = {piece.piece: piece for piece, _ in layout.standing}
-    counts = Counter(piece.piece for piece, _ in layout.standing)
+    pieces = {piece.piece: piece for piece, _, _ in layout.standing}
+    counts = Counter((piece.piece, repaired) for piece, _, repaired in layout.standing)
     changes = [row for car in layout.cars for row in changed.get((car, layout.deck), ())]
     return DeckSheet(
         layout,
         deck_drawing(layout, {(row.x_mm, row.y_mm) for row in changes if row.after}, say),
         is_wide(layout.box),
-        [(mark, pieces[code], counts[code]) for code, mark in layout.marks.items()],
-        sum(piece.grams for piece, _ in layout.standing),
+        [(mark, pieces[code], again, counts[code, again]) for (code, again), mark in layout.marks.items()],
+        sum(piece.grams for piece, _, _ in layout.standing),
         ranges(layout.cars),
         ranges(locked.intersection(layout.cars)),
         ranges(row.car for row in changes),

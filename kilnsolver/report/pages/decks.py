@@ -22,6 +22,8 @@ LARGEST, COMFORTABLE, SMALLEST = 3.8, 2.3, 1.9
 """Sizes of lettering on paper."""
 EDGE = 1.1
 """On paper, the thick edge that shows which way a piece stands."""
+CORNER = 4.5
+"""On paper, the black corner that marks a repaired piece."""
 TURNED = "\u21bb"
 RULER_STEPS = (10, 20, 50, 100, 200, 250, 500, 1000, 2000, 5000)
 
@@ -36,9 +38,12 @@ def deck_drawing(layout: DeckLayout, new: Collection[tuple[int | None, int | Non
     width, depth, _ = layout.box
     mm = min(_scale(layout.box, ABOVE_THE_LIST), _scale(layout.box, BESIDE_THE_LIST))
     pieces = []
-    for piece, (x, y, turned) in layout.standing:
+    for piece, (x, y, turned), repaired in layout.standing:
         w, d = footprint(piece, turned)
-        shape = _piece(piece.piece, layout.marks[piece.piece], w, d, turned, mm)
+        shape = _piece(piece.piece, layout.marks[piece.piece, repaired], w, d, turned, mm)
+        if repaired:
+            side = min(CORNER * mm, min(w, d) / 3)
+            shape += f'<path class="repaired" d="M{w} 0v{side:.0f}L{w - side:.0f} 0z"/>'
         kind = "piece new" if (x, y) in new else "piece"
         pieces.append(f'<g class="{kind}" transform="translate({x} {depth - y - d})">{shape}</g>')
     front = f"\u25bc {say('deck.front')} \u25bc"

@@ -3,7 +3,7 @@
 from dataclasses import replace
 from itertools import groupby
 
-from kilnsolver.report.findings.load import Load
+from kilnsolver.report.findings.load import LoadReport
 from kilnsolver.report.findings.schedule.report import ScheduleReport
 from kilnsolver.report.pages.cars import sheets_of
 from kilnsolver.report.pages.chart import progress_chart
@@ -35,6 +35,6 @@ def schedule_page(
     )
 
 
-def load_page(load: Load, stem: str, overview: str, say: Words, stamp: Stamp | None) -> bytes:
+def load_page(load: LoadReport, stem: str, overview: str, say: Words, stamp: Stamp | None) -> bytes:
     sheets = sheets_of(load, say)
     return rendered("scheduled.html", say, stamp, report=load, stem=stem, overview=overview, sheets=sheets)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from datetime import date, datetime, time, timedelta
 from math import ceil
 
-from kilnsolver.report.findings.load import Load, end_of
+from kilnsolver.report.findings.load import LoadReport, end_of
 
 DAY = timedelta(1)
 SHORTEST = 0.55
@@ -28,7 +28,7 @@ class Timeline:
     kilns: dict[str, list[Bar]]
 
 
-def timeline_of(loads: Sequence[Load]) -> Timeline:
+def timeline_of(loads: Sequence[LoadReport]) -> Timeline:
     if not loads:
         return Timeline([], {})
     first = loads[0].plan.start.date()

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from kilnsolver.plan.checker import TOLERANCE
 from kilnsolver.plan.model import Plan, Restrictions
 from kilnsolver.report.findings.firing import FiringReport
-from kilnsolver.report.findings.limits import NEGLIGIBLE, Resource
+from kilnsolver.report.findings.limits import NEGLIGIBLE, Limit
 from kilnsolver.report.findings.reasons import Reason, Waiting
 from kilnsolver.report.stamp import Stamp
 from kilnsolver.report.wording.words import Words, ranges
@@ -79,11 +79,11 @@ def _reason(reason: Reason, say: Words) -> str:
     )
 
 
-def resource(what: Resource, say: Words) -> str:
+def resource(what: Limit, say: Words) -> str:
     return say(f"limit.{what.kind}", sizes=_size(what, say))
 
 
-def _size(what: Resource, say: Words) -> str:
+def _size(what: Limit, say: Words) -> str:
     return f"{size(what.box or ())} ({say.some(what.names, 3)})"
 
 

@@ -1,6 +1,5 @@
 """The reports' tables as typed values. The page and the workbook both show these."""
 
-from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from datetime import date
@@ -8,7 +7,7 @@ from typing import Literal
 
 from kilnsolver.plant.model import OrderLine
 from kilnsolver.report.findings.firing import FiringReport
-from kilnsolver.report.findings.load import Load
+from kilnsolver.report.findings.load import LoadReport
 from kilnsolver.report.findings.outlook import Outlook
 from kilnsolver.report.findings.purchases import Purchase
 from kilnsolver.report.findings.space.misfits import Misfit
@@ -17,24 +16,30 @@ from kilnsolver.report.wording import sentences
 from kilnsolver.report.wording.words import Words, ranges
 
 Value = str | int | float | date | None
-Style = Literal["code", "text", "prose", "count", "amount", "score", "share", "fine", "gap", "date", "time"]
+Style = Literal[
+    "code", "text", "prose", "count", "amount", "score", "share", "fine", "gap", "date", "time", "blank"
+]
 
 _COLUMNS: dict[Style, str] = {
-    "code": "firing kiln objective car_type compartment deck place piece order item before after size",
-    "text": "name colour customer reason status resource turned note",
+    "code": "firing kiln objective car_type compartment deck place piece order item before after size "
+    "body shop",
+    "text": "name colour customer reason status resource turned note ware",
     "prose": "cars detail orders schedule layouts lacking remedy moved",
     "count": "car count priority open ships left to_cast units priority_units whole_lines pieces days_late "
-    "layout mark x_mm y_mm moulds late_lines unfinished all_days_late most_days_late cost",
-    "amount": "kg max_kg hours used capacity",
+    "layout mark x_mm y_mm moulds late_lines unfinished all_days_late most_days_late cost "
+    "batch batches to_glaze glazed set_aside refires casts shop_capacity firings min_stock max_stock "
+    "free_now free_at_end sold at_end lead_days value",
+    "amount": "kg max_kg hours used capacity fuel sales_per_week",
     "score": "score bound",
     "share": "share compartment_share deck_share volume_share weight_share fill cost_share",
     "fine": "gain worth",
     "gap": "gap",
-    "date": "due first_due ready day dry buy_by",
+    "date": "due first_due ready day dry buy_by order_by below_from",
     "time": "start end",
+    "blank": "really_cast good to_refire scrap",
 }
 STYLES = {column: style for style, columns in _COLUMNS.items() for column in columns.split()}
-"""How each column is shown. Its heading is `column.<name>` in the locales."""
+"""How each column is shown: a blank one is filled in by hand. Its heading is the phrase `column.<name>`."""
 
 LINE = "order customer item due"
 
@@ -48,6 +53,19 @@ class Table:
     def by_column(self) -> dict[str, Sequence[Value]]:
         return dict(zip(self.columns, zip(*self.rows, strict=True), strict=True))
 
+    def without(self, *columns: str) -> "Table":
+        kept = [n for n, name in enumerate(self.columns) if name not in columns]
+        rows = [tuple([row[n] for n in kept]) for row in self.rows]
+        return Table(self.name, tuple(self.columns[n] for n in kept), rows)
+
+    def without_empty(self, *columns: str) -> "Table":
+        """Less those of these columns in which no row says anything."""
+        empty = [name for name in columns if not self._says(self.columns.index(name))]
+        return self.without(*empty) if empty else self
+
+    def _says(self, column: int) -> bool:
+        return any(row[column] not in (None, "") for row in self.rows)
+
 
 def table(name: str, columns: str, rows: Iterable[tuple[Value, ...]]) -> Table:
     return Table(name, tuple(columns.split()), list(rows))
@@ -57,34 +75,41 @@ def line_cells(line: OrderLine) -> tuple[Value, ...]:
     return line.order, line.customer, line.item, line.due
 
 
-def _place(load: Load) -> str:
+def _place(load: LoadReport) -> str:
     """The column that says where on its car a piece goes."""
     if not load.layout.deck_count:
         return "compartment"
     return "place" if load.layout.compartment_count else "deck"
 
 
+def ware(repaired: bool, say: Words) -> str | None:
+    """The mark of a repaired piece, for the column `ware`."""
+    return say("car.repaired") if repaired else None
+
+
 def _turns(say: Words) -> dict[bool | None, str | None]:
     return {True: say("deck.yes"), False: say("deck.no"), None: None}
 
 
-def loading(load: Load, say: Words) -> Table:
+def loading(load: LoadReport, say: Words) -> Table:
     """A kiln with decks gets the positions too."""
     columns, turns = f"car car_type {_place(load)} piece name colour kg order", _turns(say)
     on_decks = " x_mm y_mm turned layout mark" if load.layout.deck_count else ""
+    marks = {again: [ware(again, say)] if load.refires else [] for again in (False, True)}
     rows: list[tuple[Value, ...]] = []
     for (car, name), seats in load.seats.items():
         where, layout = (car, load.layout.cars[car - 1].car_type, name), load.deck_layouts.get((car, name))
-        for piece, line, spot in seats:
+        for piece, line, spot, repaired in seats:
             position: tuple[Value, ...] = (None,) * 5 if on_decks else ()
             if spot and layout:
-                position = spot.x_mm, spot.y_mm, turns[spot.turned], layout.number, layout.marks[piece.piece]
+                mark = layout.marks[piece.piece, repaired]
+                position = spot.x_mm, spot.y_mm, turns[spot.turned], layout.number, mark
             what = piece.piece, piece.name, piece.colour, piece.weight_kg
-            rows.append((*where, *what, line.order if line else None, *position))
-    return table("loading", columns + on_decks, rows)
+            rows.append((*where, *what, line.order if line else None, *position, *marks[repaired]))
+    return table("loading", columns + on_decks + " ware" * bool(load.refires), rows)
 
 
-def cars(load: Load, say: Words) -> Table:
+def cars(load: LoadReport, say: Words) -> Table:
     """Which drawing each deck of each car is loaded from."""
     rows = []
     for car in load.layout.cars:
@@ -97,16 +122,15 @@ def cars(load: Load, say: Words) -> Table:
     return table("index", "car car_type layouts pieces kg max_kg", rows)
 
 
-def pick_list(load: Load) -> Table:
-    cars: defaultdict[str, list[int]] = defaultdict(list)
-    for row in load.plan.placements:
-        cars[row.piece].append(row.car)
-    pieces = (load.plant.piece_by_code[code] for code in sorted(cars))
-    rows = ((p.piece, p.name, p.colour, len(cars[p.piece]), ranges(cars[p.piece])) for p in pieces)
-    return table("pick", "piece name colour count cars", rows)
+def pick_list(load: LoadReport, say: Words) -> Table:
+    rows = (
+        (piece.piece, ware(repaired, say), piece.name, piece.colour, len(cars), ranges(cars))
+        for piece, repaired, cars in load.picks
+    )
+    return table("pick", "piece ware name colour count cars", rows).without_empty("ware")
 
 
-def deliveries(load: Load) -> Table:
+def deliveries(load: LoadReport) -> Table:
     day, lines = load.plan.start.date(), load.plant.lines
     served = sorted(
         ((lines[key], load.left[key], units) for key, units in load.plan.delivered.items() if units),
@@ -147,7 +171,7 @@ def casting(report: FiringReport, say: Words) -> Table:
     return table("casting", "piece name colour to_cast first_due orders", rows)
 
 
-def changes(load: Load, say: Words) -> Table:
+def changes(load: LoadReport, say: Words) -> Table:
     columns, turns = f"car {_place(load)} before after", _turns(say)
     rows = [
         (row.car, row.compartment, row.before, row.after, row.x_mm, row.y_mm, turns[row.turned])

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from io import BytesIO
 
 from kilnsolver.report.findings.firing import FiringReport
-from kilnsolver.report.findings.load import Load
+from kilnsolver.report.findings.load import LoadReport
 from kilnsolver.report.findings.outlook import Outlook
 from kilnsolver.report.stamp import Stamp
 from kilnsolver.report.wording import sentences, tables
@@ -54,7 +54,7 @@ def overview_workbook(outlook: Outlook, say: Words, stamp: Stamp | None) -> byte
     return output.getvalue()
 
 
-def firing_facts(load: Load) -> dict[str, Sequence[Value]]:
+def firing_facts(load: LoadReport) -> dict[str, Sequence[Value]]:
     plan = load.plan
     facts: dict[str, Value] = {"firing": plan.firing, "kiln": plan.kiln, "start": plan.start}
     return {
@@ -62,7 +62,7 @@ def firing_facts(load: Load) -> dict[str, Sequence[Value]]:
     }
 
 
-def add_load(book: Book, load: Load, say: Words) -> None:
+def add_load(book: Book, load: LoadReport, say: Words) -> None:
     book.add(tables.loading(load, say))
-    book.add(tables.pick_list(load))
+    book.add(tables.pick_list(load, say))
     book.add(tables.deliveries(load))

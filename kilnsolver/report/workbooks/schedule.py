@@ -3,7 +3,7 @@
 from datetime import datetime, time
 from io import BytesIO
 
-from kilnsolver.report.findings.load import Load
+from kilnsolver.report.findings.load import LoadReport
 from kilnsolver.report.findings.schedule.report import ScheduleReport
 from kilnsolver.report.stamp import Stamp
 from kilnsolver.report.wording import schedule as wording
@@ -44,7 +44,7 @@ def schedule_workbook(report: ScheduleReport, say: Words, stamp: Stamp | None) -
     return output.getvalue()
 
 
-def load_workbook(load: Load, say: Words, stamp: Stamp | None) -> bytes:
+def load_workbook(load: LoadReport, say: Words, stamp: Stamp | None) -> bytes:
     output, totals = BytesIO(), load.totals
     figures = {"units": totals.units, "whole_lines": totals.whole_lines, "pieces": totals.pieces}
     summary = firing_facts(load) | {name: [value] for name, value in (figures | totals.shares).items()}

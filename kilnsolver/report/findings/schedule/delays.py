@@ -16,7 +16,7 @@ from kilnsolver.plan.chain import firing_of
 from kilnsolver.plant.layout import layout_of
 from kilnsolver.plant.model import Firing, OrderLine, Piece
 from kilnsolver.plant.netting import net
-from kilnsolver.report.findings.load import Load, end_of
+from kilnsolver.report.findings.load import LoadReport, end_of
 from kilnsolver.report.findings.schedule.ledger import Ledger
 from kilnsolver.report.findings.space.misfits import Gauge
 from kilnsolver.report.findings.space.room import Mix, Room
@@ -176,7 +176,7 @@ def _rank(delay: Delay) -> tuple[int, ...]:
 class _Firing:
     """What a firing could still take beside its load."""
 
-    def __init__(self, load: Load, position: int, gauge: Gauge, kept: bool) -> None:
+    def __init__(self, load: LoadReport, position: int, gauge: Gauge, kept: bool) -> None:
         self.position, self.gauge, self.day = position, gauge, load.plan.start.date()
         self._load, self._kept = load, kept
         self._room_for: dict[tuple[object, ...], int] = {}

@@ -9,7 +9,7 @@ from math import inf
 from kilnsolver.plan.schedule import Schedule
 from kilnsolver.plan.walk import Walk
 from kilnsolver.plant.model import OrderLine, Piece, Plant
-from kilnsolver.report.findings.load import Load, ready_times
+from kilnsolver.report.findings.load import LoadReport, ready_times
 from kilnsolver.report.findings.pegging import claim
 
 
@@ -36,7 +36,7 @@ class Ledger:
 
         timed = accumulate((plan.hours is not None for plan in plans), min)
         facts = zip(plans, ready_times(plans), timed, self.left[:-1], self._pegged(), strict=True)
-        self.loads = [Load(plant, *fields) for fields in facts]
+        self.loads = [LoadReport(plant, *fields) for fields in facts]
         self.ready_days = [load.ready.date() for load in self.loads]
 
     def good(self, code: str, fired: int) -> int:
