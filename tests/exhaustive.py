@@ -4,7 +4,7 @@ from collections import Counter
 from functools import cache
 from itertools import product
 
-from kilnsolver.plan.chain import stock_with, units_per_item
+from kilnsolver.plan.chain import units_per_item
 from kilnsolver.plan.checker import broken_load
 from kilnsolver.plan.model import Placement
 from kilnsolver.plan.score import score_of
@@ -101,9 +101,7 @@ def optimum(plant, firing, options):
         return score_of(plant, firing, options.objective, options.shares, loaded, delivered)
 
     deliveries.sort(key=lambda delivered: -score({}, delivered))
-    needs = [
-        (units, net(plant, units_per_item(units), stock_with(plant, {})).missing) for units in deliveries
-    ]
+    needs = [(units, net(plant, units_per_item(units), plant.stock).missing) for units in deliveries]
     scores = []
     for load in feasible_loads(plant, firing, options):
         loaded = Counter(row.piece for row in load)

@@ -19,12 +19,12 @@ from benchmarks.cases import print_header, print_row
 from benchmarks.schedule.runs import start_up
 from benchmarks.synthetic import FIRST_DAY, MONTHS, Scenario, make_scenario
 from kilnsolver import Plant
+from kilnsolver.flow.counts import with_counts
+from kilnsolver.flow.process import Process
 from kilnsolver.options import ScheduleOptions
-from kilnsolver.plan.chain import with_counts
 from kilnsolver.plan.lateness import lateness, weight_of
 from kilnsolver.plan.schedule import Schedule
 from kilnsolver.plan.schedule_checker import broken_schedule
-from kilnsolver.plan.walk import ready_to_fire
 from kilnsolver.plant.model import Arrival, LineKey
 from kilnsolver.plant.netting import net
 from kilnsolver.scheduling.due_date import due_date_schedule
@@ -71,7 +71,7 @@ class Works:
 
     def cast_and_fire(self, schedule: Schedule) -> None:
         for cast in (cast for cast in schedule.casts if cast.date == schedule.date):
-            dry = ready_to_fire(self.whole, cast)
+            dry = Process(self.whole).dry_on(cast.piece, cast.date)
             self.drying.append(Arrival(piece=cast.piece, quantity=cast.quantity, date=dry))
         for plan in (plan for plan in schedule.plans if plan.start.date() == schedule.date):
             for code, count in plan.loaded.items():

@@ -3,15 +3,15 @@
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from datetime import date, datetime
-from typing import TypeVar
 
 from kilnsolver.errors import InputError
+from kilnsolver.flow.inventory import PLANNED, RECORDED, Inventory
+from kilnsolver.flow.model import Buffer, Movement, State
+from kilnsolver.flow.process import Process
 from kilnsolver.plan.model import Plan
+from kilnsolver.plan.walk import runs_of
 from kilnsolver.plant.calendar import booked_firings, firings_on, horizon
-from kilnsolver.plant.model import Assembly, Firing, LineKey, Plant, Row
-from kilnsolver.plant.netting import net
-
-R = TypeVar("R", bound=Row)
+from kilnsolver.plant.model import Firing, LineKey, Plant
 
 
 def firing_of(plant: Plant, plan: Plan) -> Firing | None:
@@ -41,50 +41,22 @@ def units_per_item(delivered: Mapping[LineKey, int]) -> Counter[str]:
     return units
 
 
-def stock_with(plant: Plant, loaded: Mapping[str, int]) -> dict[str, int]:
-    """The stock once these pieces have been fired."""
-    return plant.stock | {code: plant.stock[code] + count for code, count in loaded.items()}
-
-
 def stock_after(plant: Plant, loaded: Mapping[str, int], delivered: Mapping[LineKey, int]) -> dict[str, int]:
     """The stock once these pieces have been fired and these units have left, assembled items first."""
-    stock = stock_with(plant, loaded)
-    for item, count in net(plant, units_per_item(delivered), stock).taken.items():
-        stock[item] -= count
-    return stock
+    inventory = Inventory(Process(plant))
+    for code, count in loaded.items():
+        inventory.add(Movement(date.min, Buffer(code, State.GOOD), count, PLANNED))
+    inventory.ship(delivered, date.max)
+    return dict(inventory.counts().stock)
 
 
 def after(plant: Plant, plan: Plan) -> Plant:
-    """The plant as a feasible plan leaves it. Completed order lines stay, with quantity 0."""
-    loaded, delivered = plan.loaded, plan.delivered
-    pending = {code: plant.piece_by_code[code].pending - count for code, count in loaded.items()}
-    owed = {key: line.quantity - delivered[key] for key, line in plant.lines.items() if key in delivered}
-    return with_counts(plant, pending, stock_after(plant, loaded, delivered), owed)
-
-
-def with_counts(
-    plant: Plant, pending: Mapping[str, int], stock: Mapping[str, int], owed: Mapping[LineKey, int]
-) -> Plant:
-    """The plant with other counts. Those that are not given stay."""
-    pieces = (
-        _with(row, pending=pending.get(row.piece, row.pending), stock=stock.get(row.piece, row.stock))
-        if row.piece in pending or row.piece in stock
-        else row
-        for row in plant.pieces
-    )
-    assemblies = [_with(row, stock=stock.get(row.item, row.stock)) for row in plant.assemblies]
-    listed = {row.item for row in assemblies}
-    assemblies += [
-        Assembly(item=item, stock=stock[item])
-        for item in plant.parts
-        if item not in listed and stock.get(item)
-    ]
-    orders = (_with(line, quantity=owed[key]) if key in owed else line for key, line in plant.lines.items())
-    return plant.replace(pieces=tuple(pieces), assemblies=tuple(assemblies), orders=tuple(orders))
-
-
-def _with(row: R, **counts: int) -> R:
-    return row if counts.items() <= vars(row).items() else row.model_copy(update=counts)
+    """The plant as a feasible plan leaves it, with no rejects. Completed order lines stay, at 0."""
+    inventory, day = Inventory(Process(plant)), plan.start.date()
+    for operation, count in runs_of(inventory.process, plan.placements).items():
+        inventory.run(operation, count, day, RECORDED, gave={operation.output.buffer: count})
+    inventory.ship(plan.delivered, day, RECORDED)
+    return inventory.plant()
 
 
 def firings_around(

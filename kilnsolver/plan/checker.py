@@ -1,14 +1,18 @@
 """The plain checker. It reads only the plant's tables, and shares no code with the search."""
 
 from collections import Counter
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
+from datetime import date
 from math import isclose
 from typing import NamedTuple
 
-from kilnsolver.plan.chain import stock_with, units_per_item
+from kilnsolver.flow.inventory import Inventory
+from kilnsolver.flow.process import Process
+from kilnsolver.plan.chain import stock_after, units_per_item
 from kilnsolver.plan.deliveries import top_up
 from kilnsolver.plan.model import Placement, Plan
 from kilnsolver.plan.score import gap_of, hours_of, score_of
+from kilnsolver.plan.walk import runs_of
 from kilnsolver.plant.layout import Layout, layout_of
 from kilnsolver.plant.model import Firing, LineKey, Plant
 from kilnsolver.plant.netting import net
@@ -35,9 +39,21 @@ def broken_rules(plant: Plant, firing: Firing, plan: Plan) -> list[str]:
 
 
 def broken_load(
-    plant: Plant, firing: Firing, placements: Sequence[Placement], pending: Mapping[str, int] | None = None
+    plant: Plant,
+    firing: Firing,
+    placements: Sequence[Placement],
+    inventory: Inventory | None = None,
 ) -> list[str]:
-    """Where these placements break rules 1 to 9. `pending` stands in for the plant's own counts."""
+    """Where these placements break rules 1 to 9. Without an inventory, only what is there now counts."""
+    faults = broken_placing(plant, firing, placements)
+    if any(row.piece not in plant.piece_by_code for row in placements):
+        return faults
+    day = firing.start.date() if inventory else date.min
+    return [*faults, *_unsupplied(inventory or Inventory(Process(plant)), placements, day)]
+
+
+def broken_placing(plant: Plant, firing: Firing, placements: Sequence[Placement]) -> list[str]:
+    """Where they break a rule even if all their pieces are there."""
     layout = layout_of(plant, firing.kiln)
     if unknown := list(_unknown_names(plant, firing, layout, placements)):
         return unknown
@@ -45,9 +61,16 @@ def broken_load(
     return [
         *_compartments(plant, layout, placements),
         *_weights(plant, layout, placements),
-        *_kiln(plant, firing, layout, loaded, pending),
+        *_kiln(plant, firing, layout, loaded),
         *_decks(plant, layout, placements),
     ]
+
+
+def _unsupplied(inventory: Inventory, placements: Sequence[Placement], day: date) -> Iterator[str]:
+    runs = runs_of(inventory.process, placements)
+    for operation, short in inventory.lacking(runs, day).items():
+        count = runs[operation]
+        yield f"rule 5: {count} of {operation.item} are loaded, but {count - short} are pending"
 
 
 def _describe(key: LineKey) -> str:
@@ -89,17 +112,11 @@ def _weights(plant: Plant, layout: Layout, placements: Sequence[Placement]) -> I
             yield f"rule 3: car {car.number} carries {grams[car.number]} g, over its {car.max_grams} g"
 
 
-def _kiln(
-    plant: Plant, firing: Firing, layout: Layout, loaded: Counter[str], pending: Mapping[str, int] | None
-) -> Iterator[str]:
+def _kiln(plant: Plant, firing: Firing, layout: Layout, loaded: Counter[str]) -> Iterator[str]:
     pieces = [plant.piece_by_code[code] for code in loaded]
     mm3 = sum(piece.mm3 * loaded[piece.piece] for piece in pieces)
     if mm3 > layout.max_mm3:
         yield f"rule 4: the load takes {mm3} mm3, over the kiln's {layout.max_mm3} mm3"
-    for piece in pieces:
-        waiting = piece.pending if pending is None else pending[piece.piece]
-        if (count := loaded[piece.piece]) > waiting:
-            yield f"rule 5: {count} of {piece.piece} are loaded, but {waiting} are pending"
     colours = {piece.colour for piece in pieces}
     for conflict in plant.colour_conflicts:
         if {conflict.colour_a, conflict.colour_b} <= colours:
@@ -163,7 +180,7 @@ def _deliveries(plant: Plant, firing: Firing, plan: Plan) -> Iterator[str]:
     excess = [key for key, units in delivered.items() if units > plant.lines[key].quantity]
     for key in excess:
         yield f"{_describe(key)}: {delivered[key]} delivered, but {plant.lines[key].quantity} ordered"
-    missing = net(plant, units_per_item(delivered), stock_with(plant, loaded)).missing
+    missing = net(plant, units_per_item(delivered), stock_after(plant, loaded, {})).missing
     for item, count in missing.items():
         yield f"the deliveries need {count} more of {item} than the load and the stock hold"
     if not excess and not missing:

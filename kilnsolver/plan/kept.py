@@ -4,19 +4,25 @@ from collections import Counter
 from collections.abc import Iterable, Mapping
 
 from kilnsolver.errors import KilnError
-from kilnsolver.plan.chain import stock_with, units_per_item
+from kilnsolver.flow.inventory import RECORDED, Inventory
+from kilnsolver.flow.process import Process
+from kilnsolver.plan.chain import stock_after, units_per_item
 from kilnsolver.plan.checker import broken_rules
 from kilnsolver.plan.deliveries import top_up
 from kilnsolver.plan.model import Plan, Restrictions
 from kilnsolver.plan.score import as_deliveries, hours_of, score_of
+from kilnsolver.plan.walk import runs_of
 from kilnsolver.plant.model import Firing, LineKey, Plant
 from kilnsolver.plant.netting import net
 
 
 def reserve(plant: Plant, plans: Iterable[Plan]) -> Plant:
     """The plant without the pending pieces that these plans load."""
-    loaded = sum((plan.loaded for plan in plans), Counter[str]())
-    return add_pending(plant, {code: -count for code, count in loaded.items()})
+    inventory = Inventory(Process(plant))
+    for plan in plans:
+        for operation, count in runs_of(inventory.process, plan.placements).items():
+            inventory.run(operation, count, plan.start.date(), RECORDED, gave={})
+    return inventory.plant()
 
 
 def restate(plant: Plant, firing: Firing, plan: Plan) -> Plan:
@@ -27,7 +33,7 @@ def restate(plant: Plant, firing: Firing, plan: Plan) -> Plan:
     delivered: Counter[LineKey] = +Counter(
         {key: min(units, lines[key].quantity) for key, units in plan.delivered.items() if key in lines}
     )
-    if net(plant, units_per_item(delivered), stock_with(plant, loaded)).missing:
+    if net(plant, units_per_item(delivered), stock_after(plant, loaded, {})).missing:
         delivered.clear()
     delivered += top_up(plant, firing.start.date(), loaded, delivered)
     restated = plan.model_copy(
@@ -48,10 +54,7 @@ def restate(plant: Plant, firing: Firing, plan: Plan) -> Plan:
 
 
 def add_pending(plant: Plant, counts: Mapping[str, int]) -> Plant:
-    if not counts:
-        return plant
-    pieces = (
-        row.model_copy(update={"pending": row.pending + counts[row.piece]}) if row.piece in counts else row
-        for row in plant.pieces
-    )
-    return plant.replace(pieces=tuple(pieces))
+    inventory = Inventory(Process(plant))
+    for code, count in counts.items():
+        inventory.correct(inventory.process.unfired(code), count)
+    return inventory.plant()

@@ -5,7 +5,7 @@ from collections.abc import Collection, Iterator, Mapping, Sequence
 from itertools import combinations
 
 from kilnsolver.errors import InputError
-from kilnsolver.plan.chain import stock_with
+from kilnsolver.plan.chain import stock_after
 from kilnsolver.plan.checker import broken_load
 from kilnsolver.plan.model import Change, Placement
 from kilnsolver.plant.layout import layout_of
@@ -54,7 +54,7 @@ def order_obstacles(
         if line.order in orders:
             wanted[line.item] += line.quantity
     aboard = Counter(row.piece for row in locked)
-    missing = net(plant, wanted, stock_with(plant, aboard)).missing
+    missing = net(plant, wanted, stock_after(plant, aboard, {})).missing
     reasons = [*_piece_obstacles(plant, firing, missing, excluded, aboard)]
     reasons += _pair_obstacles(
         plant, [plant.piece_by_code[c] for c in (*missing, *aboard) if c in plant.piece_by_code]

@@ -6,6 +6,7 @@ from datetime import date
 from itertools import pairwise
 from math import isclose
 
+from kilnsolver.flow.process import Process
 from kilnsolver.plan.chain import firings_of
 from kilnsolver.plan.checker import broken_load, wrong_figures
 from kilnsolver.plan.lateness import gap_above
@@ -75,21 +76,21 @@ def _casts(plant: Plant, schedule: Schedule) -> Iterator[str]:
     daily: Counter[tuple[str, date]] = Counter()
     for cast in schedule.casts:
         daily[cast.piece, cast.date] += cast.quantity
+    process = Process(plant)
     for (code, day), count in daily.items():
-        piece = plant.piece_by_code.get(code)
-        if piece is None:
+        casting = process.cast(code)
+        if code not in plant.piece_by_code:
             yield f"casts: the plant has no piece {code}"
-        elif piece.cast_days is None:
+        elif casting is None:
             yield f"casts: {code} has no cast_days, so it cannot be cast"
         elif day < schedule.date:
             yield f"casts: {code} is cast on {day}, before the schedule's date, {schedule.date}"
-        elif piece.casts_per_day is not None and count > piece.casts_per_day:
-            yield f"casts: {count} of {code} are cast on {day}, but its moulds give {piece.casts_per_day}"
+        elif (room := casting.room(day)) is not None and count > room:
+            yield f"casts: {count} of {code} are cast on {day}, but its moulds give {room}"
 
 
 def _fire(walk: Walk, firing: Firing, plan: Plan) -> list[str]:
-    walk.receive(firing.start.date())
-    if faults := broken_load(walk.plant, firing, plan.placements, walk.pending):
+    if faults := broken_load(walk.plant, firing, plan.placements, walk.inventory):
         return faults
     if faults := list(_unowed(walk, plan.deliveries)) or list(wrong_figures(walk.plant, firing, plan)):
         return faults
@@ -119,7 +120,7 @@ def _lines(walk: Walk, schedule: Schedule) -> Iterator[str]:
     said = {line.key: line.completes for line in schedule.lines}
     if len(said) < len(schedule.lines):
         yield "lines: a line is listed twice"
-    for key in sorted(said.keys() - walk.completes.keys()):
+    for key in sorted(said.keys() - walk.owed.keys()):
         yield f"lines: the plant has no open line for {_line(key)}"
     for key, day in walk.completes.items():
         if key not in said:

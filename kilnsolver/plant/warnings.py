@@ -1,16 +1,13 @@
 """What is allowed in a plant but probably not meant."""
 
 import re
-from collections import Counter
 from collections.abc import Collection, Iterator
 from datetime import timedelta
 from math import inf
 from operator import attrgetter
 
-from kilnsolver.plant.limits import MAX_NEED
 from kilnsolver.plant.model import Box, Piece, Plant
-from kilnsolver.plant.netting import net
-from kilnsolver.plant.spelling import Speller, counted, quoted, some
+from kilnsolver.plant.spelling import Speller, quoted, some
 
 _SMALLEST_PIECE_MM = 30
 _SMALLEST_FIXTURE_MM = 200
@@ -30,11 +27,11 @@ Shapes = Collection[list[Piece]]
 def plant_warnings(plant: Plant) -> list[str]:
     """The warnings that are cheap enough for every command."""
     shapes = _shapes(plant)
-    unloadable = [
+    never = [
         f"never loaded, because it {cause}: {some([piece.piece for piece in pieces])}"
         for cause, pieces in _obstacles(plant, shapes).items()
     ]
-    return [*_nothing_to_do(plant), *_sizes(shapes), *unloadable, *_loose_ends(plant), *_colours(plant)]
+    return [*_nothing_to_do(plant), *_sizes(shapes), *never, *_loose_ends(plant), *_colours(plant)]
 
 
 def firing_warnings(plant: Plant) -> list[str]:
@@ -52,30 +49,9 @@ def firing_warnings(plant: Plant) -> list[str]:
     return [f"only `schedule` uses {', '.join(unused)}"] if unused else []
 
 
-def order_warnings(plant: Plant) -> list[str]:
-    """The order lines that stock and the pieces to come cannot complete, even with no other order served."""
-    stuck = {piece.piece for pieces in _obstacles(plant, _shapes(plant)).values() for piece in pieces}
-    unfired = Counter({piece.piece: MAX_NEED if _is_cast(piece) else piece.pending for piece in plant.pieces})
-    for arrival in plant.arrivals:
-        unfired[arrival.piece] += arrival.quantity
-    supply = plant.stock | {
-        piece.piece: piece.stock + int(piece.good * unfired[piece.piece])
-        for piece in plant.pieces
-        if piece.piece not in stuck
-    }
-    never, not_yet = [], []
-    for line in plant.lines.values():
-        missing = net(plant, {line.item: line.quantity}, supply).missing
-        if hopeless := [item for item in missing if item in stuck or item not in plant.piece_by_code]:
-            never.append(f"{line.order} (needs {hopeless[0]})")
-        elif missing:
-            item, count = next(iter(missing.items()))
-            not_yet.append(f"{line.order} (lacks {count:,} of {item})")
-    causes = (
-        (never, "can never be completed, for want of a part that cannot be fired"),
-        (not_yet, "cannot be completed from the stock and the pending pieces"),
-    )
-    return [f"{counted(len(lines), 'order line')} {cause}: {some(lines)}" for lines, cause in causes if lines]
+def unloadable(plant: Plant) -> set[str]:
+    """The pieces that no firing can take."""
+    return {piece.piece for pieces in _obstacles(plant, _shapes(plant)).values() for piece in pieces}
 
 
 def _nothing_to_do(plant: Plant) -> Iterator[str]:

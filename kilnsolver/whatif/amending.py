@@ -4,10 +4,12 @@ from collections.abc import Sequence
 from datetime import datetime, timedelta
 
 from kilnsolver.errors import InputError
+from kilnsolver.flow.inventory import Inventory
+from kilnsolver.flow.process import Process
 from kilnsolver.plan.chain import firings_of
 from kilnsolver.plan.schedule import Schedule
-from kilnsolver.plan.walk import ready_to_fire
-from kilnsolver.plant.model import Arrival, Firing, LineKey, Plant
+from kilnsolver.plan.walk import enter_casts
+from kilnsolver.plant.model import Firing, LineKey, Plant
 from kilnsolver.scheduling.amend import amend
 
 
@@ -33,15 +35,14 @@ def amended(
 ) -> Schedule:
     """The casting up to today stands, since a promise must not count on moulds that are already filled."""
     made = tuple(cast for cast in schedule.casts if now and cast.date <= now.date())
-    drying = (
-        Arrival(piece=cast.piece, quantity=cast.quantity, date=ready_to_fire(plant, cast)) for cast in made
-    )
+    inventory = Inventory(Process(plant))
+    enter_casts(inventory, made)
     still_open = {
         "kept": tuple(sorted(settled(schedule, now))),
         "casts": tuple(cast for cast in schedule.casts if now is None or cast.date > now.date()),
     }
     found = amend(
-        plant.replace(arrivals=(*plant.arrivals, *drying)),
+        inventory.plant(),
         schedule.model_copy(update=still_open),
         firm,
         cast_from=now.date() + timedelta(1) if now else None,

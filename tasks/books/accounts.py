@@ -7,13 +7,12 @@ from functools import cached_property
 from typing import Any
 
 from kilnsolver.errors import InputError
+from kilnsolver.flow.process import Process
 from kilnsolver.plan.booking.carrying_out import with_booked
 from kilnsolver.plan.booking.results import MOST_FIRED, Fired, Result, what_was_fired
 from kilnsolver.plan.booking.shipping import ship_from
 from kilnsolver.plan.chain import firing_of
 from kilnsolver.plan.model import Delivery, Plan
-from kilnsolver.plan.schedule import Cast
-from kilnsolver.plan.walk import ready_to_fire
 from kilnsolver.plant.model import Arrival, Booked, Plant
 from tasks.books.entries import Approval, Basis, Counted, Entry, Kind, Shipped, end_of
 from tasks.books.history import Tables
@@ -54,7 +53,7 @@ class Accounts:
     def as_planned(self, approvals: Iterable[Approval]) -> list[Entry]:
         """The bookings that these firings would get if nothing differed from their plans."""
         assumed: list[Entry] = []
-        ledger = Ledger(self.basis.balance, self.entries)
+        ledger = Ledger(self.files, self.basis.balance, self.entries)
         for plan in (approval.plan for approval in approvals):
             known = (row for row in plan.loaded.items() if row[0] in self.files.piece_by_code)
             load = [Fired(piece=code, planned=count, fired=count) for code, count in known]
@@ -62,16 +61,16 @@ class Accounts:
             if any(entry.kind == "stocktake" for entry in self.entries):
                 ledger = self._ledger_for(ended, assumed)
             assumed.append(self._firing(ledger, plan, load, plan.deliveries, ended))
-            ledger.add(assumed[-1])
         return assumed
 
     def plant(self) -> Plant:
         """The plant as the books have it, allowing for the firings that nobody has booked."""
         entries = [*self.entries, *self.as_planned(self.unbooked)]
-        ledger = Ledger(self.basis.balance, entries)
+        ledger = Ledger(self.files, self.basis.balance, entries)
         if self.basis.mode == "service":
-            ledger.receive(self.now.date())
-        plant = ledger.plant(self.files) if entries or self.basis.mode == "service" else self.files
+            plant = ledger.inventory.plant(self.now.date())
+        else:
+            plant = ledger.inventory.plant() if entries else self.files
         listed = {(row.firing, row.start) for row in plant.firings}
         today = datetime.combine(self.now.date(), time())
         marks = {key for key in self.booked if key in listed or key[1] >= today}
@@ -81,12 +80,11 @@ class Accounts:
     def booking(self, plan: Plan, results: Iterable[Result], ship: bool, happened: datetime) -> Entry:
         (load,) = what_was_fired(self.files, [plan], results)
         ledger = self._ledger_for(happened)
-        unfired = ledger.unfired()
-        if beyond := [row for row in load if row.fired > max(row.planned, unfired[row.piece])]:
+        if beyond := [row for row in load if row.fired > max(row.planned, ledger.unfired(row.piece))]:
             raise InputError(
                 *(
                     f"{row.fired} of {row.piece} cannot have been fired: {row.planned} were planned, "
-                    f"and the books have {max(0, unfired[row.piece])} unfired"
+                    f"and the books have {max(0, ledger.unfired(row.piece))} unfired"
                     for row in beyond
                 )
             )
@@ -97,36 +95,36 @@ class Accounts:
     ) -> Entry:
         """Of a firing that the balance holds already. It changes no count."""
         (load,) = what_was_fired(self.files, [plan], results)
-        ledger = Ledger(self.basis.balance)
+        ledger = Ledger(self.files, self.basis.balance)
         shipped = tuple(
-            Shipped(**dict(row), completes=not ledger.unbooked_units(self.files, row.key))
+            Shipped(**dict(row), completes=ledger.inventory.owed(row.key) <= 0)
             for row in (plan.deliveries if ship else ())
         )
         return self._entry("booking", happened, **_named(plan), fired=load, shipped=shipped, closed=True)
 
     def shipment(self, deliveries: Sequence[Delivery]) -> Entry:
-        shipping = self._shipping(self._ledger_for(self.now), deliveries)
-        if not shipping["shipped"]:
-            raise InputError(*(map(str, shipping["cuts"]) if shipping["cuts"] else ["nothing is shipped"]))
-        return self._entry("shipment", self.now, **shipping)
+        entry = self._shipping(self._ledger_for(self.now), deliveries, self._entry("shipment", self.now))
+        if not entry.shipped:
+            raise InputError(*(map(str, entry.cuts) if entry.cuts else ["nothing is shipped"]))
+        return entry
 
     def casting(self, pieces: Mapping[str, int], day: date) -> Entry:
         if not self.now.date() - OPEN_DAYS < day <= self.now.date():
             raise InputError(
                 f"casting is recorded for today or the last {OPEN_DAYS.days} days, not for {day}"
             )
-        casts = [Cast(piece=code, date=day, quantity=n) for code, n in self._pieces(pieces, "cast").items()]
+        process = Process(self.files)
         coming = [
-            Arrival(piece=cast.piece, quantity=cast.quantity, date=ready_to_fire(self.files, cast))
-            for cast in casts
+            Arrival(piece=code, quantity=count, date=process.dry_on(code, day))
+            for code, count in self._pieces(pieces, "cast").items()
         ]
         return self._entry("cast", min(self.now, datetime.combine(day, time.max)), casts=coming)
 
     def breakage(self, pieces: Mapping[str, int]) -> Entry:
-        broken, unfired = self._pieces(pieces, "broken"), self._ledger_for(self.now).unfired()
+        broken, unfired = self._pieces(pieces, "broken"), self._ledger_for(self.now).unfired
         for code, count in broken.items():
-            if count > unfired[code]:
-                raise InputError(f"{count} of {code} cannot break: {max(0, unfired[code])} are unfired")
+            if count > unfired(code):
+                raise InputError(f"{count} of {code} cannot break: {max(0, unfired(code))} are unfired")
         return self._entry("breakage", self.now, broken=broken)
 
     def stocktake(self, counts: Sequence[Counted], arrivals: Sequence[Arrival] | None) -> Entry:
@@ -146,7 +144,7 @@ class Accounts:
     def _ledger_for(self, moment: datetime, assumed: Iterable[Entry] = ()) -> Ledger:
         """What an entry of that moment can draw on. A later stocktake has counted what it left."""
         entries = (one for one in self.entries if one.kind != "stocktake" or one.happened <= moment)
-        return Ledger(self.basis.balance, [*entries, *assumed])
+        return Ledger(self.files, self.basis.balance, [*entries, *assumed])
 
     def _firing(
         self,
@@ -156,20 +154,20 @@ class Accounts:
         deliveries: Iterable[Delivery],
         happened: datetime,
     ) -> Entry:
-        unfired = ledger.unfired()
-        found = +Counter({row.piece: row.fired - max(0, unfired[row.piece]) for row in load})
-        shipping = self._shipping(ledger, deliveries, load)
-        return self._entry("booking", happened, **_named(plan), fired=load, found=found, **shipping)
+        """The booking, which is also added to the ledger."""
+        found = +Counter({row.piece: row.fired - max(0, ledger.unfired(row.piece)) for row in load})
+        entry = self._entry("booking", happened, **_named(plan), fired=load, found=found)
+        ledger.add(entry)
+        return self._shipping(ledger, deliveries, entry)
 
-    def _shipping(
-        self, ledger: Ledger, deliveries: Iterable[Delivery], load: Iterable[Fired] = ()
-    ) -> dict[str, Any]:
-        deliveries, good = list(deliveries), Counter({row.piece: row.good for row in load})
-        stock = {item: max(0, ledger.stock[item] + good[item]) for item in self.files.stock}
-        owed = {row.key: ledger.unbooked_units(self.files, row.key) for row in deliveries}
-        shipped, cuts, taken = ship_from(self.files, stock, owed, deliveries)
-        rows = [Shipped(**key._asdict(), quantity=n, completes=n == owed[key]) for key, n in shipped.items()]
-        return {"shipped": rows, "cuts": cuts, "taken": taken}
+    def _shipping(self, ledger: Ledger, deliveries: Iterable[Delivery], entry: Entry) -> Entry:
+        """The entry with what can ship of these deliveries, which also leaves the ledger."""
+        owed = ledger.inventory.owed
+        shipped, cuts, taken = ship_from(ledger.inventory, deliveries, date.max)
+        rows = [Shipped(**key._asdict(), quantity=n, completes=n == owed(key)) for key, n in shipped.items()]
+        entry = entry.model_copy(update={"shipped": tuple(rows), "cuts": tuple(cuts), "taken": dict(taken)})
+        ledger.ship(entry)
+        return entry
 
     def _pieces(self, pieces: Mapping[str, int], verb: str) -> dict[str, int]:
         for code, count in pieces.items():

@@ -8,6 +8,7 @@ from typing import Literal, NamedTuple, Self
 from pydantic import NaiveDatetime
 
 from config.settings import BooksMode
+from kilnsolver.flow.counts import Counts
 from kilnsolver.plan.booking.results import Fired
 from kilnsolver.plan.booking.shipping import Cut
 from kilnsolver.plan.model import Delivery, Plan
@@ -45,7 +46,7 @@ def on_hand(plant: Plant, items: Iterable[str] | None = None) -> dict[str, OnHan
     coming: Counter[str] = Counter()
     for row in plant.arrivals:
         coming[row.piece] += row.quantity
-    pending = {piece.piece: piece.pending for piece in plant.pieces}
+    pending = Counts.of(plant).pending
     return {
         item: OnHand(pending.get(item, 0), coming[item], plant.stock.get(item, 0))
         for item in (plant.stock if items is None else items)
@@ -61,7 +62,7 @@ class Counted(Record):
 
     @classmethod
     def all_of(cls, plant: Plant) -> list[Self]:
-        pending = {piece.piece: piece.pending for piece in plant.pieces}
+        pending = Counts.of(plant).pending
         return [cls(item=item, pending=pending.get(item), stock=stock) for item, stock in plant.stock.items()]
 
 
@@ -119,19 +120,10 @@ class Entry(Record):
         return (min(self.start, self.happened) if self.start and not self.hours else self.happened).date()
 
     @property
-    def changes(self) -> dict[str, OnHand]:
-        """What it adds to each item's counts. A stocktake sets them instead."""
-        pending, coming, stock = Counter(self.found), Counter[str](), Counter[str]()
-        pending.subtract(self.broken)
-        stock.subtract(self.taken)
-        for row in self.fired:
-            pending[row.piece] -= row.fired
-            stock[row.piece] += row.good
-        for cast in self.casts:
-            coming[cast.piece] += cast.quantity
-        return {
-            item: OnHand(pending[item], coming[item], stock[item]) for item in [*pending, *coming, *stock]
-        }
+    def items(self) -> list[str]:
+        """Those whose counts it adds to or takes from. A stocktake sets them instead."""
+        pieces = [*(row.piece for row in self.fired), *(row.piece for row in self.casts)]
+        return list(dict.fromkeys([*self.found, *self.broken, *pieces, *self.taken]))
 
 
 class Approval(Record):
@@ -161,8 +153,11 @@ class Balance(Record):
 
     @classmethod
     def of(cls, plant: Plant) -> Self:
-        pending = {piece.piece: piece.pending for piece in plant.pieces}
-        return cls(pending=pending, stock=plant.stock, arrivals=plant.arrivals)
+        return cls(**Counts.of(plant)._asdict())
+
+    @property
+    def counts(self) -> Counts:
+        return Counts(self.pending, self.stock, self.arrivals)
 
 
 class Basis(NamedTuple):

@@ -1,93 +1,72 @@
-"""Adding entries to a balance. A count may pass below 0 here, as when a cast is recorded late."""
+"""A balance and its entries as movements. A count may pass below 0 here, as when a cast is recorded late."""
 
 from collections import Counter
-from collections.abc import Container, Iterable
-from datetime import date
+from collections.abc import Iterable
 
-from kilnsolver.plan.chain import with_counts
-from kilnsolver.plant.model import Arrival, LineKey, Plant
-from tasks.books.entries import Balance, Entry
-
-MOST = 100_000_000
-"""The largest count that a plant's tables hold."""
+from kilnsolver.flow.counts import Counts
+from kilnsolver.flow.inventory import RECORDED, Inventory
+from kilnsolver.flow.model import Action, Buffer, Cause, Movement, State
+from kilnsolver.flow.process import Process
+from kilnsolver.plan.booking.results import enter_fired
+from kilnsolver.plant.model import Plant
+from tasks.books.entries import Balance, Entry, OnHand
 
 
 class Ledger:
-    def __init__(self, balance: Balance, entries: Iterable[Entry] = ()) -> None:
-        self.pending, self.stock = Counter(balance.pending), Counter(balance.stock)
-        self.arrivals = list(balance.arrivals)
+    def __init__(self, files: Plant, balance: Balance, entries: Iterable[Entry] = ()) -> None:
+        self.process = Process(files)
         self.shipped = Counter(dict(balance.shipped))
+        self._open(balance.counts)
         for entry in sorted(entries, key=lambda entry: entry.happened):
             self.add(entry)
 
     def add(self, entry: Entry) -> None:
-        for item, change in entry.changes.items():
-            self.stock[item] += change.stock
-            if change.pending:
-                self.pending[item] += change.pending
-        for row in entry.shipped:
-            self.shipped[row.key] += row.quantity
-        self.arrivals += entry.casts
+        inventory, day = self.inventory, entry.happened.date()
+        for code, count in entry.found.items():
+            inventory.correct(self.process.unfired(code), count, day)
+        for code, count in entry.broken.items():
+            inventory.correct(self.process.unfired(code), -count, day)
+        for cast in entry.casts:
+            inventory.add(self.process.arrival(cast))
+            self._coming[cast.piece] += cast.quantity
+        for row in entry.fired:
+            if row.piece in self.process.plant.piece_by_code:
+                enter_fired(inventory, row, day, RECORDED._replace(firing=entry.firing_key))
+            else:
+                # It has left the catalogue, and may come back.
+                inventory.correct(self.process.unfired(row.piece), -row.fired, day)
+                inventory.correct(Buffer(row.piece, State.GOOD), row.good, day)
+        self.ship(entry)
         if entry.kind == "stocktake":
             self._take_stock(entry)
 
-    def receive(self, day: date, pieces: Container[str] | None = None) -> None:
-        """What has arrived by this day is pending."""
-        coming = []
-        for row in self.arrivals:
-            if row.date <= day and (pieces is None or row.piece in pieces):
-                self.pending[row.piece] += row.quantity
-            else:
-                coming.append(row)
-        self.arrivals = coming
+    def ship(self, entry: Entry) -> None:
+        """Only what the entry shipped."""
+        day, cause = entry.happened.date(), Cause(Action.SHIP, "recorded", entry.firing_key)
+        for item, count in entry.taken.items():
+            self.inventory.add(Movement(day, Buffer(item, State.GOOD), -count, cause))
+        for row in entry.shipped:
+            self.shipped[row.key] += row.quantity
 
-    def unfired(self) -> Counter[str]:
-        unfired = Counter(self.pending)
-        for row in self.arrivals:
-            unfired[row.piece] += row.quantity
-        return unfired
+    def unfired(self, code: str) -> int:
+        """Those that are pending or on their way."""
+        return self.inventory.level(self.process.unfired(code))
 
-    def stock_of(self, files: Plant) -> dict[str, int]:
-        return {item: _counted(self.stock[item]) for item in files.stock}
+    def on_hand(self, item: str) -> OnHand:
+        coming = self._coming[item]
+        return OnHand(self.unfired(item) - coming, coming, self.inventory.level(Buffer(item, State.GOOD)))
 
-    def unbooked_units(self, files: Plant, key: LineKey) -> int:
-        """A line's open units, and those that the files show as shipped but the books do not."""
-        return max(0, (files.lines[key].quantity if key in files.lines else 0) - self.shipped[key])
-
-    def balance(self) -> Balance:
-        shipped = tuple(row for row in self.shipped.items() if row[1])
-        return Balance(pending=self.pending, stock=self.stock, arrivals=tuple(self.arrivals), shipped=shipped)
-
-    def plant(self, files: Plant) -> Plant:
-        """The files' catalogue and orders, with these counts."""
-        pending = {code: self.pending[code] for code in files.piece_by_code}
-        arrivals: list[Arrival | None] = [row if row.piece in pending else None for row in self.arrivals]
-        # Pieces that were fired before they were due have arrived early.
-        for index, row in sorted(enumerate(self.arrivals), key=lambda pair: pair[1].date):
-            if early := min(row.quantity, max(0, -pending.get(row.piece, 0))):
-                pending[row.piece] += early
-                left = row.quantity - early
-                arrivals[index] = row.model_copy(update={"quantity": left}) if left else None
-        owed = {
-            key: max(0, files.lines[key].quantity - units)
-            for key, units in self.shipped.items()
-            if units > 0 and key in files.lines
-        }
-        pending = {code: _counted(count) for code, count in pending.items()}
-        counted = with_counts(files, pending, self.stock_of(files), owed)
-        return counted.replace(arrivals=tuple(filter(None, arrivals)))
+    def _open(self, counts: Counts) -> None:
+        self.inventory = Inventory(self.process, counts)
+        self.inventory.shipped = self.shipped
+        self._coming: Counter[str] = Counter()
+        for row in counts.arrivals:
+            self._coming[row.piece] += row.quantity
 
     def _take_stock(self, entry: Entry) -> None:
+        """The books open anew, with what was counted in place of what they had."""
+        had = self.inventory.counts(entry.happened.date())
         pending = {row.item: row.pending for row in entry.counts if row.pending is not None}
-        self.receive(entry.happened.date(), None if entry.arrivals is not None else pending)
-        for item, count in pending.items():
-            self.pending[item] = count
-        for row in entry.counts:
-            if row.stock is not None:
-                self.stock[row.item] = row.stock
-        if entry.arrivals is not None:
-            self.arrivals = list(entry.arrivals)
-
-
-def _counted(count: int) -> int:
-    return min(max(0, count), MOST)
+        stock = {row.item: row.stock for row in entry.counts if row.stock is not None}
+        arrivals = had.arrivals if entry.arrivals is None else entry.arrivals
+        self._open(Counts({**had.pending, **pending}, {**had.stock, **stock}, arrivals))

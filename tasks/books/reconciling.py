@@ -5,6 +5,7 @@ from collections.abc import Iterable, Sequence
 from datetime import datetime
 
 from config.settings import BooksMode
+from kilnsolver.flow.counts import Counts
 from kilnsolver.plan.chain import firing_of
 from kilnsolver.plant.model import LineKey, Plant
 from tasks.books.accounts import OPEN_DAYS, Accounts
@@ -25,14 +26,14 @@ def take_in(tables: Tables, files: Plant, mode: BooksMode, now: datetime) -> Acc
     keeps_counts = mode == before.basis.mode == "service"
     if keeps_counts:
         closing = _grown_old(before.entries, assumed, now)
-        ledger = _with_new_items(Ledger(before.basis.balance, closing), files)
-        ledger.receive((now - OPEN_DAYS).date())
+        ledger = Ledger(files, _with_new_items(before.basis.balance, files), closing)
+        balance = Balance(**ledger.inventory.counts((now - OPEN_DAYS).date())._asdict())
     else:
         closing = _in_the_files(before, begun, assumed, files, first=old is None)
-        ledger = Ledger(Balance.of(files))
-        ledger.shipped = Ledger(before.basis.balance, closing).shipped
+        ledger, balance = Ledger(before.files, before.basis.balance, closing), Balance.of(files)
     still_open = [entry for entry in (*before.entries, *assumed) if not any(entry is one for one in closing)]
     _follow_the_orders(ledger.shipped, before, files, still_open, keeps_counts)
+    shipped = tuple(row for row in ledger.shipped.items() if row[1])
 
     for entry in closing:
         if entry.id:
@@ -42,7 +43,7 @@ def take_in(tables: Tables, files: Plant, mode: BooksMode, now: datetime) -> Acc
     for approval in tables.live_approvals(now):
         if approval.made_from is not None:
             tables.put_approval(approval.model_copy(update={"made_from": None}))
-    basis = Basis(now, mode, files, ledger.balance())
+    basis = Basis(now, mode, files, balance.model_copy(update={"shipped": shipped}))
     tables.set_basis(basis)
     return Accounts(tables, basis, now)
 
@@ -79,13 +80,16 @@ def _grown_old(entries: Sequence[Entry], assumed: Sequence[Entry], now: datetime
     return [entry for entry in entries if entry.happened < until]
 
 
-def _with_new_items(ledger: Ledger, files: Plant) -> Ledger:
+def _with_new_items(balance: Balance, files: Plant) -> Balance:
     """An item that is new in the catalogue starts with the counts that the files give it."""
-    new = {item for item in files.stock if item not in ledger.stock}
-    ledger.stock.update({item: files.stock[item] for item in new})
-    ledger.pending.update({piece.piece: piece.pending for piece in files.pieces if piece.piece in new})
-    ledger.arrivals += [row for row in files.arrivals if row.piece in new]
-    return ledger
+    given = Counts.of(files)
+    new = {*given.pending, *given.stock} - balance.pending.keys() - balance.stock.keys()
+    counts = {
+        "pending": balance.pending | {code: n for code, n in given.pending.items() if code in new},
+        "stock": balance.stock | {item: n for item, n in given.stock.items() if item in new},
+        "arrivals": (*balance.arrivals, *(row for row in given.arrivals if row.piece in new)),
+    }
+    return balance.model_copy(update=counts)
 
 
 def _follow_the_orders(

@@ -1,15 +1,17 @@
 """Approved firings: they are being loaded, so nightly runs keep their load and plan around it."""
 
-from collections import Counter
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from datetime import date, datetime
 from typing import NamedTuple
 
 from config.settings import BooksMode
+from kilnsolver.flow.inventory import Inventory
+from kilnsolver.flow.process import Process
+from kilnsolver.flow.supply import cast_for
 from kilnsolver.plan.chain import firing_of
-from kilnsolver.plan.checker import broken_load
-from kilnsolver.plan.kept import add_pending
+from kilnsolver.plan.checker import broken_placing
 from kilnsolver.plan.model import Plan
+from kilnsolver.plan.walk import runs_of
 from kilnsolver.plant.model import Firing, Plant
 from tasks.books.approvals import describe
 from tasks.books.entries import end_of
@@ -35,41 +37,33 @@ def standing(
     """
     plans: dict[Firing, Plan] = {}
     warnings = []
-    taken: Counter[str] = Counter()
+    inventory, found = Inventory(Process(plant)), Inventory(Process(plant))
     for plan in sorted(approved, key=lambda plan: (plan.start, plan.firing)):
         firing = firing_of(plant, plan)
         if firing is None or end_of(plan) <= now:
             continue
-        supply = _supply(plant, plan, taken + plan.loaded, cast_from)
-        lacking = Counter({code: taken[code] + plan.loaded[code] for code in supply}) - supply
+        known = [row for row in plan.placements if row.piece in plant.piece_by_code]
+        runs, day = runs_of(inventory.process, known), plan.start.date() if cast_from else date.min
+        if cast_from:
+            for fire, short in inventory.lacking(runs, day).items():
+                cast_for(inventory, fire, short, cast_from, day)
+        lacking = inventory.lacking(runs, day)
         if lacking and plan.start <= now and books == "files":
             continue
         place = f"approved {describe(plan)}"
         moved = [f"it is now in kiln {firing.kiln}"] if firing.kiln != plan.kiln else []
-        if faults := moved or broken_load(plant, firing, plan.placements, plan.loaded):
+        if faults := moved or broken_placing(plant, firing, plan.placements):
             warnings.append(f"{place} cannot keep its plan: {'; '.join(faults[:3])}")
             continue
         if lacking:
-            pieces = ", ".join(f"{count} of {code}" for code, count in list(lacking.items())[:10])
+            pieces = ", ".join(f"{count} of {fire.item}" for fire, count in list(lacking.items())[:10])
             warnings.append(f"{place} keeps pieces that are no longer pending: {pieces}")
         # Its pieces are on the cars, so they exist, whatever the counts say.
-        plant, plans[firing] = add_pending(plant, lacking), plan
-        taken += plan.loaded
-    return Standing(plant, plans, warnings)
-
-
-def _supply(plant: Plant, plan: Plan, needed: Mapping[str, int], cast_from: date | None) -> Counter[str]:
-    """How many of each of the plan's pieces there can be by its start."""
-    pieces = [plant.piece_by_code[code] for code in plan.loaded if code in plant.piece_by_code]
-    supply = Counter({piece.piece: piece.pending for piece in pieces})
-    if cast_from is None:
-        return supply
-    day = plan.start.date()
-    for row in plant.arrivals:
-        if row.date <= day and row.piece in supply:
-            supply[row.piece] += row.quantity
-    for piece in pieces:
-        if piece.cast_days is not None:
-            daily = needed[piece.piece] if piece.casts_per_day is None else piece.casts_per_day
-            supply[piece.piece] += daily * max(0, (day - cast_from).days - piece.cast_days + 1)
-    return supply
+        for fire, count in lacking.items():
+            assert fire.takes
+            inventory.correct(fire.takes, count)
+            found.correct(fire.takes, count)
+        for fire, count in runs.items():
+            inventory.run(fire, count, day)
+        plans[firing] = plan
+    return Standing(found.plant(), plans, warnings)

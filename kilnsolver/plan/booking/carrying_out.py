@@ -7,14 +7,16 @@ from datetime import date, datetime, time
 from hashlib import sha256
 
 from kilnsolver.errors import InputError
-from kilnsolver.plan.booking.results import Fired, Result, what_was_fired
+from kilnsolver.flow.inventory import RECORDED, Inventory
+from kilnsolver.flow.process import Process
+from kilnsolver.plan.booking.results import Fired, Result, enter_fired, what_was_fired
 from kilnsolver.plan.booking.shipping import Cut, ship_from
-from kilnsolver.plan.chain import firings_of, with_counts
+from kilnsolver.plan.chain import firings_of
 from kilnsolver.plan.model import Delivery, Plan
 from kilnsolver.plan.schedule import Cast, Schedule
-from kilnsolver.plan.walk import ready_to_fire
+from kilnsolver.plan.walk import enter_casts
 from kilnsolver.plant.calendar import booked_firings
-from kilnsolver.plant.model import Arrival, Booked, Plant
+from kilnsolver.plant.model import Booked, Plant
 
 
 @dataclass
@@ -49,16 +51,17 @@ def book(
     if not marks:
         raise InputError(f"nothing is planned up to {through}, so there is nothing to book")
     booking = Booking(plant, list(zip(due, what_was_fired(plant, due, results), strict=True)))
-    counts = _Counts(plant, booking)
-    counts.cast(casts)
-    counts.ship(from_stock if ship else ())
+    inventory = Inventory(Process(plant))
+    _cast(booking, inventory, casts)
+    if schedule:
+        _ship(booking, inventory, from_stock if ship else (), schedule.date)
     for plan, load in booking.firings:
-        counts.fire(plan, load)
-        counts.ship(plan.deliveries if ship else ())
-    if through:
-        counts.receive(through)
-    counted = with_counts(plant, counts.pending, counts.stock, counts.owed)
-    booking.plant = with_booked(counted.replace(arrivals=tuple(counts.coming)), marks)
+        _fire(inventory, plan, load)
+        _ship(booking, inventory, plan.deliveries if ship else (), plan.start.date())
+    # `plan` knows nothing of arrivals, so booking its loads leaves them alone.
+    if through is None and min(inventory.counts().pending.values()) < 0:
+        through = due[-1].start.date()
+    booking.plant = with_booked(inventory.plant(through or date.min), marks)
     return booking
 
 
@@ -71,52 +74,35 @@ def with_booked(plant: Plant, marks: Iterable[Booked]) -> Plant:
     return plant.replace(firings=left) if left and not plant.calendar else plant
 
 
-class _Counts:
-    def __init__(self, plant: Plant, booking: Booking) -> None:
-        self._plant, self._booking = plant, booking
-        self.pending = {piece.piece: piece.pending for piece in plant.pieces}
-        self.stock = dict(plant.stock)
-        self.owed = {key: line.quantity for key, line in plant.lines.items()}
-        self.coming = list(plant.arrivals)
+def _cast(booking: Booking, inventory: Inventory, casts: Sequence[Cast]) -> None:
+    for cast in casts:
+        if cast.piece not in booking.plant.piece_by_code:
+            raise InputError(f"casts: the plant has no piece {cast.piece}")
+        if inventory.process.cast(cast.piece) is None:
+            raise InputError(f"casts: {cast.piece} has no cast_days, so it cannot be cast")
+        booking.cast += cast.quantity
+    enter_casts(inventory, casts)
 
-    def cast(self, casts: Iterable[Cast]) -> None:
-        for cast in casts:
-            if cast.piece not in self.pending:
-                raise InputError(f"casts: the plant has no piece {cast.piece}")
-            ready = ready_to_fire(self._plant, cast)
-            self.coming.append(Arrival(piece=cast.piece, quantity=cast.quantity, date=ready))
-            self._booking.cast += cast.quantity
 
-    def receive(self, day: date) -> None:
-        for row in self.coming:
-            if row.date <= day:
-                self.pending[row.piece] += row.quantity
-        self.coming = [row for row in self.coming if row.date > day]
-
-    def fire(self, plan: Plan, load: Sequence[Fired]) -> None:
-        # `plan` knows nothing of arrivals, so booking one of its loads leaves them alone.
-        if any(row.fired > self.pending[row.piece] for row in load):
-            self.receive(plan.start.date())
-        if lacking := [row for row in load if row.fired > self.pending[row.piece]]:
-            raise InputError(
-                *(
-                    f"firing {plan.firing}: {row.fired} of {row.piece} were fired, but the plant has "
-                    f"{self.pending[row.piece]} pending. Correct the plant or the results"
-                    for row in lacking
-                )
+def _fire(inventory: Inventory, plan: Plan, load: Sequence[Fired]) -> None:
+    runs = {inventory.process.fire(row.piece): row.fired for row in load}
+    if lacking := inventory.lacking(runs, plan.start.date()):
+        raise InputError(
+            *(
+                f"firing {plan.firing}: {runs[fire]} of {fire.item} were fired, but the plant has "
+                f"{runs[fire] - short} pending. Correct the plant or the results"
+                for fire, short in lacking.items()
             )
-        for row in load:
-            self.pending[row.piece] -= row.fired
-            self.stock[row.piece] += row.good
+        )
+    for row in load:
+        enter_fired(inventory, row, plan.start.date(), RECORDED)
 
-    def ship(self, deliveries: Iterable[Delivery]) -> None:
-        shipped, cuts, taken = ship_from(self._plant, self.stock, self.owed, deliveries)
-        for item, count in taken.items():
-            self.stock[item] -= count
-        for key, units in shipped.items():
-            self.owed[key] -= units
-        self._booking.shipped += sum(shipped.values())
-        self._booking.cuts += cuts
+
+def _ship(booking: Booking, inventory: Inventory, deliveries: Iterable[Delivery], day: date) -> None:
+    shipped, cuts, _ = ship_from(inventory, deliveries, day)
+    inventory.ship(shipped, day, RECORDED)
+    booking.shipped += sum(shipped.values())
+    booking.cuts += cuts
 
 
 def _beside_firings(

@@ -1,9 +1,12 @@
 """What was really fired and scrapped, from a plan and the rows that say how the firing differed."""
 
 from collections.abc import Iterable, Iterator, Sequence
+from datetime import date
 from typing import NamedTuple
 
 from kilnsolver.errors import InputError
+from kilnsolver.flow.inventory import Inventory
+from kilnsolver.flow.model import Cause
 from kilnsolver.plan.model import Plan
 from kilnsolver.plant.model import Count, Plant
 from kilnsolver.plant.spelling import some
@@ -33,6 +36,11 @@ class Fired(Record):
     @property
     def good(self) -> int:
         return self.fired - self.scrap
+
+
+def enter_fired(inventory: Inventory, row: Fired, day: date, cause: Cause) -> None:
+    fire = inventory.process.fire(row.piece)
+    inventory.run(fire, row.fired, day, cause, gave={fire.output.buffer: row.good})
 
 
 def what_was_fired(plant: Plant, plans: Sequence[Plan], results: Iterable[Result]) -> list[list[Fired]]:

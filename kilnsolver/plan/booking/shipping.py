@@ -1,13 +1,15 @@
 """Shipping planned deliveries from the stock that there really is."""
 
 from collections import Counter
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
+from datetime import date
 from typing import NamedTuple
 
+from kilnsolver.flow.inventory import Inventory
 from kilnsolver.plan.deliveries import deliverable
 from kilnsolver.plan.model import Delivery
 from kilnsolver.plan.walk import units_per_line
-from kilnsolver.plant.model import LineKey, Plant
+from kilnsolver.plant.model import LineKey
 from kilnsolver.plant.netting import net
 
 
@@ -33,18 +35,17 @@ class Shipping(NamedTuple):
     """What leaves the stock, per item."""
 
 
-def ship_from(
-    plant: Plant, stock: Mapping[str, int], owed: Mapping[LineKey, int], deliveries: Iterable[Delivery]
-) -> Shipping:
-    """Where the stock does not cover all, the line due first is served first, then the better customer."""
+def ship_from(inventory: Inventory, deliveries: Iterable[Delivery], day: date) -> Shipping:
+    """What can leave on that day. The line due first is served first, then the better customer."""
+    plant = inventory.process.plant
 
     def turn(key: LineKey) -> tuple[object, ...]:
         return key.due, -plant.lines[key].customer_priority if key in plant.lines else 0
 
-    left, planned = dict(stock), units_per_line(deliveries)
+    left, planned = dict(inventory.stock(day)), units_per_line(deliveries)
     shipping = Shipping({}, [], Counter())
     for key in sorted(planned, key=turn):
-        still_open = owed.get(key, 0) if key.item in left else 0
+        still_open = max(0, inventory.owed(key)) if key.item in left else 0
         if units := deliverable(plant, key.item, min(planned[key], still_open), left):
             shipping.shipped[key] = units
             for item, count in net(plant, {key.item: units}, left).taken.items():

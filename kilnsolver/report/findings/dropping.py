@@ -14,9 +14,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from kilnsolver.flow.process import Process
 from kilnsolver.plan.model import Placement, Plan
 from kilnsolver.plan.schedule import Schedule
-from kilnsolver.plan.walk import ready_days, ready_to_fire
+from kilnsolver.plan.walk import ready_days
 from kilnsolver.plant.layout import Layout, layout_of
 from kilnsolver.plant.model import Box, Piece, Plant
 from kilnsolver.plant.netting import net
@@ -214,7 +215,10 @@ class _Thinning:
         supplied = np.zeros_like(self._fired)
         supplied[:] = [plant.piece_by_code[code].pending for code in self._column]
         coming = [(row.date, row.piece, row.quantity) for row in plant.arrivals]
-        coming += [(ready_to_fire(plant, cast), cast.piece, cast.quantity) for cast in schedule.casts]
+        coming += [
+            (Process(plant).dry_on(cast.piece, cast.date), cast.piece, cast.quantity)
+            for cast in schedule.casts
+        ]
         for day, code, quantity in coming:
             if code in self._column:
                 supplied[bisect_left(starts, day) :, self._column[code]] += quantity

@@ -3,6 +3,8 @@
 import numpy as np
 
 from kilnsolver.errors import InputError
+from kilnsolver.flow.inventory import Inventory
+from kilnsolver.flow.process import Process
 from kilnsolver.kernels.arrays import Ints
 from kilnsolver.scheduling.problem.arrays import PLENTY, Problem
 from kilnsolver.scheduling.problem.scope import Scope
@@ -10,23 +12,17 @@ from kilnsolver.scheduling.problem.scope import Scope
 
 def without_casting(scope: Scope, days: Ints) -> Ints:
     """What is pending or has arrived by each of these days, which rise, as [piece, day]."""
-    coming = np.zeros((len(scope.pieces), len(days) + 1), np.int64)
-    coming[:, 0] = [piece.pending for piece in scope.pieces]
-    if arrivals := scope.plant.arrivals:
-        pieces = np.array([scope.number[row.piece] for row in arrivals])
-        positions = np.searchsorted(days, [scope.offset(row.date) for row in arrivals])
-        np.add.at(coming, (pieces, positions), [row.quantity for row in arrivals])
-    return np.cumsum(coming[:, :-1], axis=1)
+    process, dates = Process(scope.plant), [scope.date_of(day) for day in days]
+    inventory, buffers = Inventory(process), (process.unfired(piece.piece) for piece in scope.pieces)
+    return np.array([[inventory.level(buffer, day) for day in dates] for buffer in buffers], np.int64)
 
 
 def moulds_of(scope: Scope) -> tuple[Ints, Ints]:
     """Each piece's days from casting to firing, and its casts in a day: 0 if it is never cast."""
-    days = [piece.cast_days or 0 for piece in scope.pieces]
-    per_day = [
-        0 if piece.cast_days is None else PLENTY if piece.casts_per_day is None else piece.casts_per_day
-        for piece in scope.pieces
-    ]
-    return np.array(days, np.int64), np.array(per_day, np.int64)
+    casts = list(map(Process(scope.plant).cast, scope.number))
+    rooms = (cast.resources[0].per_day if cast else 0 for cast in casts)
+    per_day = [PLENTY if room is None else room for room in rooms]
+    return np.array([cast.days if cast else 0 for cast in casts], np.int64), np.array(per_day, np.int64)
 
 
 def supply_of(scope: Scope, days: Ints, given: Ints) -> tuple[Ints, Ints]:

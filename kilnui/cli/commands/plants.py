@@ -31,7 +31,7 @@ def check(
 ) -> None:
     """Say how a plant was read, or verify a schedule or plans."""
     from kilnsolver.files import read_plant
-    from kilnsolver.plant.warnings import order_warnings
+    from kilnsolver.flow.warnings import order_warnings
     from kilnui.cli.verifying import read_all, verify
 
     reading = read_plant(plant)

@@ -2,13 +2,16 @@
 
 from collections import Counter
 from collections.abc import Collection, Sequence
+from datetime import date
 from functools import reduce
 from itertools import takewhile
 
 from kilnsolver.errors import InputError
+from kilnsolver.flow.inventory import Inventory
+from kilnsolver.flow.process import Process
 from kilnsolver.plan.chain import after
-from kilnsolver.plan.model import Plan
-from kilnsolver.plan.walk import steps
+from kilnsolver.plan.model import Placement, Plan
+from kilnsolver.plan.walk import runs_of, steps
 from kilnsolver.plant.model import Plant
 from kilnui.web.firings import plans_of
 from tasks.client import Client
@@ -28,29 +31,31 @@ def later_plans(client: Client, job_id: str, plan: Plan) -> Sequence[Plan]:
 
 
 def without_broken(plant: Plant, broken: Counter[str]) -> Plant:
+    inventory = Inventory(Process(plant))
     for code, count in broken.items():
         if code not in plant.piece_by_code:
             raise InputError(f"field broken: the plant has no piece {code}")
-        if count > (pending := plant.piece_by_code[code].pending):
+        buffer = inventory.process.unfired(code)
+        if count > (pending := inventory.level(buffer, date.min)):
             raise InputError(f"field broken: {code} is named {count} times, but {pending} are pending")
-    pieces = (
-        row.model_copy(update={"pending": row.pending - broken[row.piece]}) if row.piece in broken else row
-        for row in plant.pieces
-    )
-    return plant.replace(pieces=tuple(pieces))
+        inventory.correct(buffer, -count)
+    return inventory.plant()
 
 
 def undisturbed_cars(
     plant: Plant, plan: Plan, loaded: Collection[int], excluded: Collection[str]
 ) -> tuple[int, ...]:
     """The cars that are `loaded` already, and then in order each whose pieces are all still to be had."""
-    cars: dict[int, Counter[str]] = {car: Counter() for car in loaded}
+    cars: dict[int, list[Placement]] = {car: [] for car in loaded}
     for placement in plan.placements:
-        cars.setdefault(placement.car, Counter())[placement.piece] += 1
-    left = Counter({row.piece: row.pending for row in plant.pieces if row.piece not in excluded})
+        cars.setdefault(placement.car, []).append(placement)
+    inventory, usable = Inventory(Process(plant)), plant.piece_by_code.keys() - excluded
     staying = []
     for car in sorted(cars, key=lambda car: (car not in loaded, car)):
-        if car in loaded or cars[car] <= left:
+        runs = runs_of(inventory.process, (row for row in cars[car] if row.piece in usable))
+        whole = sum(runs.values()) == len(cars[car]) and not inventory.lacking(runs, date.min)
+        if car in loaded or whole:
             staying.append(car)
-            left -= cars[car]
+            for fire, count in runs.items():
+                inventory.run(fire, count, date.min)
     return tuple(sorted(staying))

@@ -6,8 +6,9 @@ import pytest
 from pydantic import ValidationError
 
 from kilnsolver import Plant
+from kilnsolver.flow.warnings import order_warnings
 from kilnsolver.plant.spelling import Speller
-from kilnsolver.plant.warnings import order_warnings, plant_warnings
+from kilnsolver.plant.warnings import plant_warnings
 from tests.kilnsolver.files.folders import TINY
 
 

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 from kilnsolver import Options, Plan
 from kilnsolver.plan.chain import after
-from kilnsolver.plan.checker import broken_load, broken_rules
+from kilnsolver.plan.checker import broken_placing, broken_rules
 from kilnsolver.plan.deliveries import top_up
 from kilnsolver.plan.model import Placement, Restrictions
 from kilnsolver.plan.schedule import Cast, Schedule
@@ -129,9 +129,8 @@ def with_one_more(plant, firing, placements, code):
                 for x, y in product(*map(sorted, stops))
                 if 0 <= x <= deck[0] - size[0] and 0 <= y <= deck[1] - size[1]
             ]
-        plenty = dict.fromkeys(plant.piece_by_code, 99)
         loads = ([*placements, row] for row in trials)
-        yield from (load for load in loads if not broken_load(plant, firing, load, plenty))
+        yield from (load for load in loads if not broken_placing(plant, firing, load))
 
 
 def most_more(plant, firing, placements, code, limit):
@@ -164,7 +163,7 @@ def any_schedule(plant, seed):
     walk, plans = Walk(plant, DAY, casts), []
 
     def ship():
-        stock, units = dict(walk.stock), Counter()
+        stock, units = dict(walk.inventory.stock()), Counter()
         for key in rng.sample(list(walk.owed), len(walk.owed)):
             while (
                 units[key] < walk.owed[key] and not lacking(plant, [key.item], stock) and rng.random() < 0.9
@@ -176,8 +175,7 @@ def any_schedule(plant, seed):
 
     from_stock = as_deliveries(ship())
     for firing in plant.firings:
-        walk.receive(firing.start.date())
-        load = any_load(plant, firing, walk.pending, rng)
+        load = any_load(plant, firing, walk.inventory.counts(firing.start.date()).pending, rng)
         walk.fire(scored_plan(plant, firing, load, {}))
         plans.append(scored_plan(plant, firing, load, ship()))
     made = {"cost": walk.cost, "lines": walk.lines, "kept": rng.choice([(), (), (), (0,)])}

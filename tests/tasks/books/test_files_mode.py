@@ -6,8 +6,8 @@ import pytest
 
 from kilnsolver import InputError
 from kilnsolver.files import write_plant
+from kilnsolver.flow.counts import with_counts
 from kilnsolver.plan.booking.results import Result
-from kilnsolver.plan.chain import with_counts
 from tasks.books.entries import Counted
 from tests.tasks.books.office import PLANT, WCS, state, with_order
 

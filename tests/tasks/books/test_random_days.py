@@ -7,8 +7,8 @@ from random import Random
 import pytest
 
 from kilnsolver import InputError
+from kilnsolver.flow.counts import with_counts
 from kilnsolver.plan.booking.results import Result
-from kilnsolver.plan.chain import with_counts
 from kilnsolver.plan.score import as_deliveries
 from kilnsolver.plant.netting import net
 from tasks.books.entries import Counted, on_hand

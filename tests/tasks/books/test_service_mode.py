@@ -9,8 +9,8 @@ import pytest
 
 from kilnsolver import InputError
 from kilnsolver.errors import KilnError
+from kilnsolver.flow.counts import with_counts
 from kilnsolver.plan.booking.results import Result
-from kilnsolver.plan.chain import with_counts
 from kilnsolver.plan.score import as_deliveries
 from kilnsolver.plant.calendar import firings_on
 from tasks.books.entries import Counted

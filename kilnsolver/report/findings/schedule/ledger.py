@@ -25,13 +25,17 @@ class Ledger:
 
         walk, plans = Walk(plant, schedule.date), schedule.plans
         walk.ship(schedule.from_stock)
-        self.stock, self.left, self.fired = [dict(walk.stock)], [dict(walk.owed)], [walk.fired.copy()]
+        self.stock, self.left, self.fired = (
+            [walk.inventory.counts().stock],
+            [dict(walk.owed)],
+            [Counter[str]()],
+        )
         for plan in plans:
             walk.fire(plan)
             walk.ship(plan.deliveries)
-            self.stock.append(dict(walk.stock))
+            self.stock.append(walk.inventory.counts().stock)
             self.left.append(dict(walk.owed))
-            self.fired.append(walk.fired.copy())
+            self.fired.append(self.fired[-1] + plan.loaded)
         self.last_ready = walk.ready
 
         timed = accumulate((plan.hours is not None for plan in plans), min)

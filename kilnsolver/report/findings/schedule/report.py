@@ -6,9 +6,9 @@ from dataclasses import dataclass
 from datetime import date
 from functools import cached_property
 
+from kilnsolver.flow.process import Process
 from kilnsolver.plan.lateness import Punctuality, days_late, line_cost
 from kilnsolver.plan.schedule import Schedule
-from kilnsolver.plan.walk import ready_to_fire
 from kilnsolver.plant.model import OrderLine, Piece, Plant
 from kilnsolver.report.findings.dropping import droppable
 from kilnsolver.report.findings.purchases import Purchase, purchases
@@ -101,7 +101,7 @@ class ScheduleReport:
         """By day, then by piece."""
         counts: Counter[tuple[date, str, date]] = Counter()
         for cast in self.schedule.casts:
-            counts[cast.date, cast.piece, ready_to_fire(self.plant, cast)] += cast.quantity
+            counts[cast.date, cast.piece, Process(self.plant).dry_on(cast.piece, cast.date)] += cast.quantity
         pieces = self.plant.piece_by_code
         return [Batch(day, pieces[code], n, dry) for (day, code, dry), n in sorted((+counts).items())]
 

@@ -21,7 +21,7 @@ from kilnsolver.firing.search.memetic.move_candidates import margins
 from kilnsolver.firing.search.memetic.weight_repair import level, new_swap_space
 from kilnsolver.firing.search.recipes import Recipes
 from kilnsolver.kernels.random_numbers import new_dice
-from kilnsolver.plan.chain import stock_with, units_per_item
+from kilnsolver.plan.chain import stock_after, units_per_item
 from kilnsolver.plan.checker import broken_load
 from kilnsolver.plan.model import Placement
 from kilnsolver.plan.score import score_of
@@ -85,7 +85,7 @@ class Bench:
                 delivered[line.key] = min(units, line.quantity)
                 units -= delivered[line.key]
             assert units == 0
-        assert not net(plant, units_per_item(delivered), stock_with(plant, loaded)).missing
+        assert not net(plant, units_per_item(delivered), stock_after(plant, loaded, {})).missing
         lacking = net(plant, units_per_item(delivered), plant.stock).missing
         for n, piece in enumerate(plant.pieces):
             assert max(0, work.lack[n]) == lacking.get(piece.piece, 0)
