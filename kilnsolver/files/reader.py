@@ -18,6 +18,7 @@ from kilnsolver.files.containers.sources import Source, lacking, list_sources, n
 from kilnsolver.files.log import Log
 from kilnsolver.files.mapping import DateOrder, DecimalMark, Settings, TableSettings, read_settings
 from kilnsolver.files.meaning.bills import check_bills
+from kilnsolver.files.meaning.late_columns import settle_late_columns
 from kilnsolver.files.meaning.steps import interpret
 from kilnsolver.files.notation.vocabulary import KINDS
 from kilnsolver.files.tables.choice import choose_sources, point_out_unused
@@ -25,8 +26,9 @@ from kilnsolver.files.tables.columns import table_of
 from kilnsolver.files.tables.legacy import legacy_tables
 from kilnsolver.files.tables.rows import keep_data_rows
 from kilnsolver.files.tables.table import Tables
+from kilnsolver.plant.faults import Columns
 from kilnsolver.plant.model import COLUMNS, TABLES, Plant, Row, only_for_schedules
-from kilnsolver.plant.validation import Columns, faults
+from kilnsolver.plant.validation import faults
 from kilnsolver.plant.warnings import plant_warnings
 
 
@@ -124,10 +126,11 @@ class _Reader:
             match_codes(self._tables)
             for table in self._tables.of("bom"):
                 check_bills(table)
+            settle_late_columns(self._tables, faults(self._columns()))
             columns = self._columns()
             self._validate(columns)
             if log.deferred:
-                columns = _without_schedule_values(columns)
+                columns = _without_schedule_values(columns, self._tables)
             errors = {"schedule_errors": tuple(dict.fromkeys(log.deferred))}
             plant = Plant.of_checked({name: _rows(name, columns) for name in TABLES} | errors)
             warnings = [*dict.fromkeys(log.warnings), *plant_warnings(plant)]
@@ -203,19 +206,22 @@ class _Reader:
         self.log.raise_errors()
 
 
-def _without_schedule_values(columns: Columns) -> Columns:
-    """Defaults stand in for yields, casting and arrivals. Closed days count as far as they could be read."""
-    kept = {key: cells for key, cells in columns.items() if not only_for_schedules(*key)}
-    rows = {"pieces": len(columns["pieces", "piece"]), "arrivals": 0}
-    defaults = {(t, name): [field.default] * n for t, n in rows.items() for name, field in COLUMNS[t].items()}
-    days, kilns = (columns.get(("closed", name), []) for name in ("date", "kiln"))
-    known = {None, *columns["kilns", "kiln"]}
-    whole = [day is not None and kiln in known for day, kiln in zip(days, kilns, strict=False)]
-    closed = {
-        ("closed", "date"): list(compress(days, whole)),
-        ("closed", "kiln"): list(compress(kilns, whole)),
+def _without_schedule_values(columns: Columns, tables: Tables) -> Columns:
+    """Defaults stand in for what only a schedule uses. Kilns' closed days count, if they were readable."""
+    sizes = {table: len(cells) for (table, _), cells in columns.items() if not only_for_schedules(table)}
+    kept = {
+        (table, name): [field.default] * sizes.get(table, 0)
+        if only_for_schedules(table, name)
+        else columns[table, name]
+        for table in TABLES
+        for name, field in COLUMNS[table].items()
     }
-    return defaults | kept | closed
+    if ("closed", "date") in columns:
+        sound = [row not in part.flawed for part in tables.of("closed") for row in part.rows]
+        rows = zip(sound, columns["closed", "shop"], columns["closed", "piece"], strict=True)
+        counts = [is_sound and shop is None and piece is None for is_sound, shop, piece in rows]
+        kept |= {("closed", n): list(compress(columns["closed", n], counts)) for n in COLUMNS["closed"]}
+    return kept
 
 
 def _rows(table: str, columns: Columns) -> tuple[Row, ...]:

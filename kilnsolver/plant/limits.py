@@ -9,6 +9,10 @@ MAX_DECKS = 5_000
 """In one kiln."""
 MAX_SHIFTS = 1_000
 """Rows of the calendar."""
+MAX_CLOSED_SPAN = 3_660
+"""Days in one row of `closed`: ten years."""
+MAX_CLOSED_DAYS = 500_000
+"""In all such spans together, so that they can be listed day by day."""
 MAX_LEVELS = 100
 """Of assembly above a piece."""
 MAX_PIECES_PER_UNIT = 1_000_000

@@ -10,6 +10,7 @@ from pydantic import BaseModel, ConfigDict, field_validator, model_validator
 from pydantic.fields import FieldInfo
 
 from kilnsolver.errors import InputError
+from kilnsolver.plant.faults import Fault
 from kilnsolver.plant.rows import (
     Arrival,
     Assembly,
@@ -36,11 +37,12 @@ from kilnsolver.plant.rows import (
     StockLevel,
     unless,
 )
-from kilnsolver.plant.validation import Fault, faults
+from kilnsolver.plant.validation import faults
 
 __all__ = [
     "COLUMNS",
     "FORMAT",
+    "PROCESS_TABLES",
     "TABLES",
     "Arrival",
     "Assembly",
@@ -68,6 +70,7 @@ __all__ = [
     "StockLevel",
     "format_problem",
     "only_for_schedules",
+    "only_reported",
 ]
 
 FORMAT = 1
@@ -204,12 +207,21 @@ COLUMNS: dict[str, dict[str, FieldInfo]] = {
     for table, row in TABLES.items()
 }
 """By the names that files use: `yield` cannot be a name in Python."""
+PROCESS_TABLES = ("bodies", "shops", "stock_levels")
+_SCHEDULE_COLUMNS = {
+    "kilns": {"fires", "finish_days"},
+    "pieces": {*Moulded.model_fields, "body", "yield", "refire", "refire_yield", "repaired"},
+    "assemblies": {"lead_days"},
+    "orders": {"together"},
+}
 
 
 def only_for_schedules(table: str, column: str = "") -> bool:
-    return table in ("arrivals", "closed") or (
-        table == "pieces" and column in ("yield", "cast_days", "casts_per_day")
-    )
+    return table in (*PROCESS_TABLES, "arrivals", "closed") or column in _SCHEDULE_COLUMNS.get(table, ())
+
+
+def only_reported(table: str, column: str) -> bool:
+    return (table, column) in (("orders", "value"), ("kilns", "fuel"))
 
 
 def format_problem(version: object) -> str | None:

@@ -1,23 +1,17 @@
-"""What must hold between rows and between tables.
-
-The checks take columns rather than rows, so that they also run on files in which some cells were
-unreadable, and the user hears of every problem at once. Such a cell is None; such a column is absent.
-"""
+"""What must hold between rows and between tables."""
 
 from collections import Counter
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator
 from graphlib import CycleError, TopologicalSorter
 from itertools import pairwise
-from typing import Any, NamedTuple
+from typing import Any
 
 from kilnsolver.plant import limits
+from kilnsolver.plant.faults import ITEMS, Columns, Fault, known_rows
+from kilnsolver.plant.process_faults import process_faults
 from kilnsolver.plant.spelling import Speller, quoted
 from kilnsolver.plant.weekdays import NAMES, weekdays_of
 
-Columns = Mapping[tuple[str, str], Sequence[Any]]
-"""The cells of each (table, column)."""
-
-ITEMS = (("pieces", "piece"), ("assemblies", "item"), ("bom", "parent"))
 REFERENCES = {
     ("cars", "kiln"): ("the kilns", [("kilns", "kiln")]),
     ("firings", "kiln"): ("the kilns", [("kilns", "kiln")]),
@@ -27,10 +21,13 @@ REFERENCES = {
         "the car types that have compartments or decks",
         [("compartments", "car_type"), ("decks", "car_type")],
     ),
-    ("arrivals", "piece"): (
-        "the pieces, bodies and bought parts",
-        [("pieces", "piece"), ("bodies", "body"), ("assemblies", "item")],
-    ),
+    ("pieces", "body"): ("the bodies", [("bodies", "body")]),
+    ("pieces", "shop"): ("the shops", [("shops", "shop")]),
+    ("bodies", "shop"): ("the shops", [("shops", "shop")]),
+    ("closed", "shop"): ("the shops", [("shops", "shop")]),
+    ("closed", "piece"): ("the pieces and bodies", [("bodies", "body"), ("pieces", "piece")]),
+    ("arrivals", "piece"): ("the pieces, bodies and bought parts", [("bodies", "body"), *ITEMS]),
+    ("stock_levels", "item"): ("the pieces and assemblies", ITEMS),
     ("bom", "child"): ("the pieces and assemblies", ITEMS),
     ("orders", "item"): ("the pieces and assemblies", ITEMS),
 }
@@ -41,7 +38,10 @@ _KEYS = {
     "compartments": ("car_type", "compartment"),
     "decks": ("car_type", "deck"),
     "pieces": ("piece",),
+    "bodies": ("body",),
+    "shops": ("shop",),
     "assemblies": ("item",),
+    "stock_levels": ("item",),
     "firings": ("start", "firing"),
 }
 _MOST_ROWS = {"firings": limits.MAX_FIRINGS, "calendar": limits.MAX_SHIFTS}
@@ -51,26 +51,10 @@ _Users = dict[str, list[tuple[str, int, int]]]
 """For each assembly that is itself a part: its parents, how many go into each, and the row that says so."""
 
 
-class Fault(NamedTuple):
-    table: str
-    row: int | None
-    """Counted from 0. None for the table as a whole."""
-    column: str
-    message: str
-    other_row: int | None = None
-    """The earlier row that this one repeats."""
-
-
 def faults(columns: Columns) -> Iterator[Fault]:
     names = (_duplicates, _unknown_names, _pieces_with_parts, _bought_with_parts)
-    for check in (_sizes, *names, _contradictions, _kilns, _decks, _calendar, _bom):
+    for check in (_sizes, *names, _contradictions, _kilns, _firings, _decks, _calendar, _bom, process_faults):
         yield from check(columns)
-
-
-def _rows(columns: Columns, table: str, *names: str) -> Iterator[tuple[int, tuple[Any, ...]]]:
-    """The rows in which all these cells are known."""
-    rows = zip(*(columns.get((table, name), ()) for name in names), strict=False)
-    return ((index, row) for index, row in enumerate(rows) if None not in row)
 
 
 def _sizes(columns: Columns) -> Iterator[Fault]:
@@ -88,7 +72,7 @@ def _duplicates(columns: Columns) -> Iterator[Fault]:
         if len(set(codes)) == len(codes):
             continue
         first: dict[tuple[Any, ...], int] = {}
-        for index, row in _rows(columns, table, *key):
+        for index, row in known_rows(columns, table, *key):
             if first.setdefault(row, index) != index:
                 scope = f" with the same {key[0].replace('_', ' ')}" if len(key) > 1 else ""
                 yield Fault(table, index, key[-1], f"duplicate {quoted(row[-1])}{scope}", first[row])
@@ -99,10 +83,10 @@ def _unknown_names(columns: Columns) -> Iterator[Fault]:
         if any(home not in columns for home in homes):
             continue
         known = set().union(*(columns[home] for home in homes)) - {None}
-        if known.issuperset(columns.get((table, column), ())):
+        if (known | {None}).issuperset(columns.get((table, column), ())):
             continue
         speller = Speller(known)
-        unknown = (row for row in _rows(columns, table, column) if row[1][0] not in known)
+        unknown = (row for row in known_rows(columns, table, column) if row[1][0] not in known)
         for count, (index, (code,)) in enumerate(unknown):
             hint = speller.hint(code) if count < _HINTS_PER_COLUMN else ""
             yield Fault(table, index, column, f"{quoted(code)} is unknown: it is not among {what}{hint}")
@@ -115,7 +99,7 @@ def _pieces_with_parts(columns: Columns) -> Iterator[Fault]:
         ("bom", "parent", "have parts"),
     ):
         if not pieces.isdisjoint(columns.get((table, column), ())):
-            for index, (code,) in _rows(columns, table, column):
+            for index, (code,) in known_rows(columns, table, column):
                 if code in pieces:
                     yield Fault(table, index, column, f"{quoted(code)} is a piece, so it cannot {cause}")
 
@@ -123,7 +107,7 @@ def _pieces_with_parts(columns: Columns) -> Iterator[Fault]:
 def _bought_with_parts(columns: Columns) -> Iterator[Fault]:
     if any(columns.get(("assemblies", "bought"), ())):
         parents = set(columns.get(("bom", "parent"), ()))
-        for index, (item, bought) in _rows(columns, "assemblies", "item", "bought"):
+        for index, (item, bought) in known_rows(columns, "assemblies", "item", "bought"):
             if bought and item in parents:
                 cause = "has parts in the bill of materials, so it cannot be bought in"
                 yield Fault("assemblies", index, "bought", f"{quoted(item)} {cause}")
@@ -134,13 +118,13 @@ def _contradictions(columns: Columns) -> Iterator[Fault]:
     for index, (least, most) in enumerate(zip(*windows, strict=False)):
         if least and most and least > most:
             yield Fault("pieces", index, "min_hours", f"min_hours {least:g} is above max_hours {most:g}")
-    for index, (one, other) in _rows(columns, "colour_conflicts", "colour_a", "colour_b"):
+    for index, (one, other) in known_rows(columns, "colour_conflicts", "colour_a", "colour_b"):
         if one == other:
             yield Fault("colour_conflicts", index, "colour_b", f"{quoted(one)} cannot conflict with itself")
 
 
 def _kilns(columns: Columns) -> Iterator[Fault]:
-    groups = list(_rows(columns, "cars", "kiln", "car_type", "count"))
+    groups = list(known_rows(columns, "cars", "kiln", "car_type", "count"))
     for table, most in (("compartments", limits.MAX_COMPARTMENTS), ("decks", limits.MAX_DECKS)):
         per_car = Counter(columns.get((table, "car_type"), ()))
         rooms: Counter[str] = Counter()
@@ -152,16 +136,27 @@ def _kilns(columns: Columns) -> Iterator[Fault]:
                 yield Fault("cars", index, "count", f"this brings kiln {quoted(kiln)} to {size}")
     with_cars = {kiln for _, (kiln, _, count) in groups if count}
     if all(None not in columns.get(("cars", name), [None]) for name in ("kiln", "car_type", "count")):
-        for index, (kiln,) in _rows(columns, "kilns", "kiln"):
+        for index, (kiln,) in known_rows(columns, "kilns", "kiln"):
             if kiln not in with_cars:
                 yield Fault("kilns", index, "kiln", f"kiln {quoted(kiln)} has no cars")
+
+
+def _firings(columns: Columns) -> Iterator[Fault]:
+    if None not in columns.get(("cars", "count"), [None]):
+        cars: Counter[str] = Counter()
+        for _, (kiln, count) in known_rows(columns, "cars", "kiln", "count"):
+            cars[kiln] += count
+        for index, (kiln, count) in known_rows(columns, "firings", "kiln", "cars"):
+            if count > cars[kiln] > 0:
+                cause = f"are more than the {cars[kiln]:,} that kiln {quoted(kiln)} has"
+                yield Fault("firings", index, "cars", f"{count:,} cars {cause}")
 
 
 def _decks(columns: Columns) -> Iterator[Fault]:
     """A placement names its deck as it would a compartment, so their names must differ."""
     if columns.get(("decks", "deck")):
-        compartments = {row for _, row in _rows(columns, "compartments", "car_type", "compartment")}
-        for index, row in _rows(columns, "decks", "car_type", "deck"):
+        compartments = {row for _, row in known_rows(columns, "compartments", "car_type", "compartment")}
+        for index, row in known_rows(columns, "decks", "car_type", "deck"):
             if row in compartments:
                 cause = f"is also the name of a compartment of the car type {quoted(row[0])}"
                 yield Fault("decks", index, "deck", f"{quoted(row[1])} {cause}")
@@ -169,7 +164,7 @@ def _decks(columns: Columns) -> Iterator[Fault]:
 
 def _calendar(columns: Columns) -> Iterator[Fault]:
     first: dict[tuple[str, int, str], int] = {}
-    for index, (kiln, days, time) in _rows(columns, "calendar", "kiln", "days", "time"):
+    for index, (kiln, days, time) in known_rows(columns, "calendar", "kiln", "days", "time"):
         # Firings are named by the minute.
         starts = [(kiln, day, f"{time:%H:%M}") for day in sorted(weekdays_of(days))]
         if twice := [start for start in starts if first.setdefault(start, index) != index]:
@@ -200,7 +195,7 @@ def _bom(columns: Columns) -> Iterator[Fault]:
         return
     yield from _cycles(users)
     need = 0
-    for index, (item, quantity) in _rows(columns, "orders", "item", "quantity"):
+    for index, (item, quantity) in known_rows(columns, "orders", "item", "quantity"):
         need += quantity * size.get(item, 1)
         if need > limits.MAX_NEED:
             pieces = f"{need:,} pieces; the limit is {limits.MAX_NEED:,}"

@@ -12,8 +12,9 @@ from typing import Any
 from kilnsolver.files.containers.sheet import text_of
 from kilnsolver.files.notation.vocabulary import key_of, words_of
 from kilnsolver.files.tables.table import Table, Tables
+from kilnsolver.plant.faults import ITEMS
 from kilnsolver.plant.spelling import some
-from kilnsolver.plant.validation import ITEMS, REFERENCES
+from kilnsolver.plant.validation import REFERENCES
 
 _BRACKETED = re.compile(r"\[([^\]]+)\](?:\s+(.*))?", re.DOTALL)
 _DESCRIBED = re.compile(r"(.+?)(?: \((.*)\)| - (.* .*|[^\d]{4,}))", re.DOTALL)
@@ -96,9 +97,9 @@ class Codes:
         return indices
 
 
-def item_codes(tables: Tables) -> Codes:
+def item_codes(tables: Tables, also: Iterable[Any] = ()) -> Codes:
     """The items that these tables define, also before their cells have become values."""
-    return Codes(_defined(tables), _painted(tables))
+    return Codes(chain(_defined(tables), also), _painted(tables))
 
 
 def _defined(tables: Tables) -> Iterator[Any]:

@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable, Collection
 from contextlib import suppress
 from datetime import date, datetime, time, timedelta
-from functools import cache
+from functools import cache, partial
 from math import floor
 from typing import Annotated, Any
 
@@ -25,13 +25,14 @@ from kilnsolver.files.notation.vocabulary import (
 )
 from kilnsolver.files.tables.table import Table
 from kilnsolver.plant.model import COLUMNS, Count
-from kilnsolver.plant.spelling import quoted, some
+from kilnsolver.plant.spelling import Speller, quoted, some
+from kilnsolver.plant.validation import REFERENCES
 from kilnsolver.plant.weekdays import weekdays_of
 
 _EXCEL_ERROR = re.compile(r"#(N/[AD]|[¡¿]?[A-Z/0]{3,10}[!?]|#{3,})")
 _LEAST_PERCENT = 20
 _DASHES = ("-", "--", "\N{EN DASH}", "\N{EM DASH}")
-_DECIMALS = {"weight": 3, "volume": 9, "hours": 6, "share": 9, "number": 6}
+_DECIMALS = {"weight": 3, "volume": 9, "hours": 6, "share": 9, "rate": 6, "number": 6}
 """Kept after a change of unit: whole grams and cubic millimetres."""
 
 
@@ -42,9 +43,10 @@ class UnreadableError(ValueError):
 Parser = Callable[[Any], Any]
 
 
-def read_values(table: Table, conventions: Conventions) -> None:
-    for name, cells in table.cells.items():
-        field = table.kind.fields[name]
+def read_values(table: Table, conventions: Conventions, names: Collection[str] = ()) -> None:
+    """In the columns with these names, or else in all."""
+    for name in names or table.cells:
+        field, cells = table.kind.fields[name], table.cells[name]
         if field.stays_as_written or name == "start_time":
             continue
         if field.kind in ("code", "text") and _are_plain_texts(table, field, cells):
@@ -54,8 +56,10 @@ def read_values(table: Table, conventions: Conventions) -> None:
         distinct = set(keys)
         if field.kind in ("date", "start"):
             parse = _date_parser(table, field, distinct, conventions)
-        elif field.kind in UNITS or field.kind == "priority":
+        elif field.kind in (*UNITS, "priority", "number"):
             parse = _NumberParser(table, field, distinct, conventions)
+        elif field.kind == "choice":
+            parse = partial(_choice, field)
         else:
             parse = {"code": _code, "text": text_of, "flag": _flag, "time": _time, "weekdays": _days}[
                 field.kind
@@ -75,7 +79,12 @@ def _are_plain_texts(table: Table, field: Field, cells: list[Any]) -> bool:
             return False
     except TypeError:
         return False
-    return not _out_of_range(table.kind.name, field, cells)
+    return not _is_reference(table, field) and not _out_of_range(table.kind.name, field, cells)
+
+
+def _is_reference(table: Table, field: Field) -> bool:
+    """Whether the column names a row of another table, or else nothing."""
+    return not field.required and (table.kind.name, field.name) in REFERENCES
 
 
 def _parse_all(
@@ -87,7 +96,7 @@ def _parse_all(
     empty = []
     for key in distinct:
         cell = _cell(key)
-        if cell == "" or (not field.required and _means_nothing(field, cell)):
+        if cell == "" or (not field.required and _means_nothing(table, field, cell)):
             empty.append(key)
         elif cell == UNSAVED_FORMULA:
             problems[key] = "a formula with no saved value; open the workbook in Excel and save it"
@@ -104,7 +113,8 @@ def _parse_all(
         value, unit = values.pop(key), CLEAN_UNITS.get(field.kind)
         changed = unit and field.kind not in ("count", "share") and text_of(value) != text_of(_cell(key))
         if field.kind == "share":
-            rule = "must be between 1% and 100%, written as 0.85 or 85%"
+            span = "0% and 99%" if _may_be_none(table, field) else "1% and 100%"
+            rule = f"must be between {span}, written as 0.85 or 85%"
         problems[key] = (
             f"{quoted(_cell(key))}{f' is {value:g} {unit.name}, but' if unit and changed else ''} {rule}"
         )
@@ -116,11 +126,12 @@ def _parse_all(
     return values, problems
 
 
-def _means_nothing(field: Field, cell: Any) -> bool:
-    # A stock of "n/a" is unknown rather than 0, so there only the accountant's dash will do.
+def _means_nothing(table: Table, field: Field, cell: Any) -> bool:
     if not isinstance(cell, str) or field.kind in ("text", "code"):
-        return False
-    return cell in _DASHES or (field.kind != "count" and cell[0] != "#" and key_of(cell) in WORDS["nothing"])
+        return cell in _DASHES and _is_reference(table, field)
+    # A stock of "n/a" is not 0, nor are working days of "none" daily, so there only a dash will do.
+    in_words = field.kind not in ("count", "weekdays") and cell[0] != "#" and key_of(cell) in WORDS["nothing"]
+    return cell in _DASHES or in_words
 
 
 @cache
@@ -146,6 +157,11 @@ def _out_of_range(table: str, field: Field, values: list[Any]) -> dict[int, str]
     return {}
 
 
+def _may_be_none(table: Table, field: Field) -> bool:
+    """Whether a share is of what goes wrong, and so is small, where a yield is large."""
+    return not _out_of_range(table.kind.name, field, [0])
+
+
 def _reworded(rule: str) -> str:
     rule = re.sub(r"^\w+ should", "must", rule).replace("greater than or equal to", "at least")
     rule = re.sub(r"(?<![.\d])\d{4,}\b", lambda number: f"{int(number[0]):,}", rule)
@@ -165,6 +181,13 @@ def _flag(cell: Any) -> bool:
     if key not in WORDS["yes"] | WORDS["no"]:
         raise UnreadableError("is neither yes nor no")
     return key in WORDS["yes"]
+
+
+def _choice(field: Field, cell: Any) -> str:
+    if (choice := field.choices.get(key_of(text_of(cell)))) is None:
+        values = sorted(set(field.choices.values()))
+        raise UnreadableError(f"is none of {some(values)}{Speller(values).hint(text_of(cell))}")
+    return choice
 
 
 def _time(cell: Any) -> time:
@@ -190,7 +213,8 @@ class _NumberParser:
         self, table: Table, field: Field, distinct: Collection[Any], conventions: Conventions
     ) -> None:
         self._table, self._field = table, field
-        self._numbers = {key: numbers.readings(_cell(key)) for key in distinct}
+        read = numbers.in_any_unit if field.kind == "number" else numbers.readings
+        self._numbers = {key: read(_cell(key)) for key in distinct}
         self._unit = table.columns[field.name].unit or CLEAN_UNITS.get(field.kind) or Unit("", 1)
         if field.kind == "share" and self._unit.size == 1 and self._are_percentages():
             self._unit = UNITS["share"]["percent"]
@@ -218,8 +242,10 @@ class _NumberParser:
         raise UnreadableError(f"is ambiguous: it can be {either}; to name the decimal mark, {setting}")
 
     def _are_percentages(self) -> bool:
-        """A column of 85 and 92. Beside 0.85, a 1.2 is a mistake, and not 1.2%."""
-        values = [min(n.values.values()) for n in self._numbers.values() if n.values and not n.unit]
+        """Yields of 85 and 92, or refires of 12 and 5. Alone or beside 0.85, a 1.2 is a mistake."""
+        values = {min(n.values.values()) for n in self._numbers.values() if n.values and not n.unit} - {0}
+        if values and _may_be_none(self._table, self._field):
+            return min(values) >= 1 and max(values) >= 2
         return bool(values) and min(values) >= _LEAST_PERCENT
 
     def _in_words(self, cell: Any) -> float:

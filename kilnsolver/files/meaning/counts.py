@@ -15,6 +15,11 @@ from kilnsolver.plant.spelling import Speller, quoted, some
 _MOST_LOOKED_AT = 200
 
 
+def counted_codes(tables: Tables, name: str) -> Codes:
+    """What a list of stock or of pending pieces may name."""
+    return item_codes(tables, also=tables.column("bodies", "body") if name == "pending" else ())
+
+
 def keep_usable(table: Table, codes: Codes) -> None:
     """A stock list has everything in the warehouse, and in every corner of it."""
     name, items = table.kind.name, table.cells.get("item", [])
@@ -50,7 +55,7 @@ def join_counts(tables: Tables) -> None:
     """Runs on values."""
     for name in ("stock", "pending"):
         totals = _totals(tables, name)
-        for table in (*tables.of("pieces"), *(tables.of("assemblies") if name == "stock" else ())):
+        for table in (*tables.of("pieces"), *tables.of("assemblies" if name == "stock" else "bodies")):
             _join(table, name, totals, tables.of(name))
         if name == "stock" and totals:
             _add_assemblies(tables, totals)
@@ -62,7 +67,7 @@ def _totals(tables: Tables, name: str) -> dict[str, int]:
     totals: dict[str, int] = {}
     if not tables.of(name):
         return totals
-    codes = item_codes(tables)
+    codes = counted_codes(tables, name)
     for table in tables.of(name):
         codes.respell(table, "item")
         own: Counter[str] = Counter()
@@ -78,7 +83,7 @@ def _totals(tables: Tables, name: str) -> dict[str, int]:
 
 
 def _join(table: Table, name: str, totals: dict[str, int], sources: list[Table]) -> None:
-    items = table.cells.get("piece" if table.kind.name == "pieces" else "item", [])
+    items = table.cells.get(next(iter(table.kind.fields)), [])
     places = some([source.sheet.place for source in sources])
     own = table.cells.get(name)
     if own is not None and not totals:
@@ -97,9 +102,9 @@ def _join(table: Table, name: str, totals: dict[str, int], sources: list[Table])
             max(0, totals.get(item, 0)) if name == "pending" else totals.get(item, 0) for item in items
         ]
         table.warn("", f"{name} was read from {places}; what is not listed there has none")
-    elif own is None and name == "pending":
+    elif own is None and name == "pending" and table.kind.name == "pieces":
         table.header_error(f"{absence(table, name)}; or add pending.csv with the columns item and pending")
-    elif own is None and name not in table.settings.columns:
+    elif own is None and name == "stock" and name not in table.settings.columns:
         for column in table.spare():
             if mentions(column.heading, "stock_words") and table.holds(
                 column, lambda c: numbers.readings(c).values

@@ -16,8 +16,8 @@ from kilnsolver.files.meaning.packs import is_measure
 from kilnsolver.files.notation.vocabulary import WORDS, key_of, mentions, words_of
 from kilnsolver.files.tables.rows import says_total
 from kilnsolver.files.tables.table import Table, Tables
+from kilnsolver.plant.faults import ITEMS
 from kilnsolver.plant.spelling import Speller, some
-from kilnsolver.plant.validation import ITEMS
 
 _NAMED = 20
 _MOST_LOOKED_AT = 2_000

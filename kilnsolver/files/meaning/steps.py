@@ -6,10 +6,19 @@ nor a freight charge a whole quantity.
 
 from collections.abc import Collection
 
-from kilnsolver.files.cells.codes import item_codes
 from kilnsolver.files.cells.conventions import Conventions
 from kilnsolver.files.cells.values import read_values
-from kilnsolver.files.meaning import bills, counts, due_dates, items, open_quantities, priorities, statuses
+from kilnsolver.files.meaning import (
+    bills,
+    counts,
+    due_dates,
+    items,
+    open_quantities,
+    priorities,
+    statuses,
+    together,
+)
+from kilnsolver.files.meaning.late_columns import read_late_columns
 from kilnsolver.files.meaning.packs import unpack
 from kilnsolver.files.tables.rows import drop_lineless, fill_continuations
 from kilnsolver.files.tables.table import Table, Tables
@@ -23,7 +32,7 @@ def interpret(tables: Tables, ignored_items: Collection[str]) -> None:
         if name in ("bom", "orders"):
             (_bill if name == "bom" else _orders)(table, tables, conventions, ignored_items)
         elif name in ("stock", "pending"):
-            counts.keep_usable(table, item_codes(tables))
+            counts.keep_usable(table, counts.counted_codes(tables, name))
             unpack(table)
             read_values(table, conventions)
         else:
@@ -32,6 +41,7 @@ def interpret(tables: Tables, ignored_items: Collection[str]) -> None:
             if name == "firings":
                 due_dates.add_times(table)
     counts.join_counts(tables)
+    read_late_columns(tables, conventions)
 
 
 def _bill(table: Table, tables: Tables, conventions: Conventions, ignored_items: Collection[str]) -> None:
@@ -50,7 +60,9 @@ def _bill(table: Table, tables: Tables, conventions: Conventions, ignored_items:
 
 
 def _orders(table: Table, tables: Tables, conventions: Conventions, ignored_items: Collection[str]) -> None:
-    drop_lineless(table, fill_continuations(table))
+    continues = fill_continuations(table)
+    as_one = together.rows_of_whole_orders(table)
+    drop_lineless(table, continues)
     open_quantities.choose_columns(table)
     statuses.leave_out_by_status(table)
     statuses.leave_out_other_documents(table)
@@ -61,3 +73,4 @@ def _orders(table: Table, tables: Tables, conventions: Conventions, ignored_item
     unpack(table)
     read_values(table, conventions)
     open_quantities.settle(table)
+    together.keep_together(table, as_one)

@@ -16,6 +16,7 @@ _DIGITS = {
     mark: re.compile(rf"(\d*|[1-9]\d{{0,2}}(?:[{group}' ]\d{{3}})+)(?:[{mark}](\d*))?")
     for mark, group in (".,", ",.")
 }
+_CURRENCY = re.compile(r"^(?:[A-Z]{3} ?|[A-Z]{0,2}[$€£¥₺₹]|S/\.?)|[$€£¥₺₹]$|(?<=[a-z])[²³]$")
 _CLOCK = re.compile(r"(\d{1,4}):([0-5]\d)(?::([0-5]\d))?")
 _SIGNS = str.maketrans("\N{MINUS SIGN}\N{RIGHT SINGLE QUOTATION MARK}", "-'")
 _LONGEST = 60
@@ -38,6 +39,13 @@ def readings(cell: Any) -> Number:
     if isinstance(cell, int | float) and not isinstance(cell, bool) and abs(cell) < 1e300:
         return Number(dict.fromkeys(MARKS, cell))
     return Number({})
+
+
+def in_any_unit(cell: Any) -> Number:
+    """As `readings`, without the currency or the unit that stands before or after it."""
+    if isinstance(cell, str) and len(cell) <= _LONGEST:
+        cell = _CURRENCY.sub("", cell).strip()
+    return Number(readings(cell).values)
 
 
 def clock_hours(cell: Any) -> float | None:

@@ -14,6 +14,8 @@ from kilnsolver.plant.model import COLUMNS, Plant
 
 DOUBTFUL = 100
 """The rank of a name that is only taken with a warning."""
+VAGUE = 200
+"""The first rank of the names that exports also use for something else."""
 
 _FILLERS = frozenset({"of", "the", "de", "del", "la", "el", "los", "las"})
 _INNER_FILLERS = frozenset({"do", "da", "dos", "das", "di", "dell", "della", "der", "des"})
@@ -61,6 +63,9 @@ class Field:
     name: str
     kind: str
     ranks: dict[str, int]
+    beside: tuple[str, ...]
+    unless: tuple[str, ...]
+    choices: dict[str, str]
     never: frozenset[str]
     required: bool
     telling: bool
@@ -125,10 +130,14 @@ def _field(table: str, name: str) -> Field:
     statuses |= _meanings([("", entry.get("open", "")), *entry.get("left_out", {}).items()])
     if flagged := entry.get("flagged"):
         statuses |= {word: flagged.get(answer, "") for answer in ("yes", "no") for word in WORDS[answer]}
+    ranks = [*enumerate(entry.get("names", [])), (DOUBTFUL, entry.get("doubtful", ""))]
     return Field(
         name=name,
         kind=entry["kind"],
-        ranks=_meanings([*enumerate(entry.get("names", [])), (DOUBTFUL, entry.get("doubtful", ""))]),
+        ranks=_meanings([*ranks, *enumerate(entry.get("vague", "").split(","), VAGUE)]),
+        beside=tuple(entry.get("beside", ())),
+        unless=tuple(entry.get("unless", ())),
+        choices=_meanings(entry.get("choices", {}).items()),
         never=frozenset(_keys(entry.get("never", ""))),
         required=required,
         telling=entry.get("telling", required),

@@ -15,12 +15,13 @@ from kilnsolver.files.mapping import MAPPING_FILE, Settings, TableSettings, advi
 from kilnsolver.files.notation.vocabulary import DOUBTFUL, KINDS, PLANT_KINDS, TableKind, key_of, mentions
 from kilnsolver.files.tables.joining import join
 from kilnsolver.files.tables.recognition import Recogniser, is_stale, resembles, setting_for
+from kilnsolver.plant.model import PROCESS_TABLES
 from kilnsolver.plant.spelling import Speller, quoted, some
 
 _GLANCE = 50
 """Rows and columns."""
 COUNTS = ("stock", "pending")
-_YOUNG = ("decks", "calendar", "closed", "arrivals", "booked")
+_YOUNG = ("decks", "calendar", "closed", "arrivals", "booked", *PROCESS_TABLES)
 """Tables whose names a plant may well use for something else, as in a sheet of closed orders."""
 
 Chosen = dict[str, list[tuple[Source, TableSettings]]]
@@ -146,7 +147,25 @@ class _Choice:
         others = (self._sees.columns(source, KINDS[other]) or {} for other in ("orders", "firings"))
         if any("order" in columns or "firing" in columns for columns in others):
             return False
+        if kind.name in PROCESS_TABLES:
+            return self._is_process_table(source, kind)
         return key_of(source.title) == kind.name or bool(self._sees.columns(source, kind))
+
+    def _is_process_table(self, source: Source, kind: TableKind) -> bool:
+        """ "Shops" may be customers, "Bodies" recipes for clay, and "Stock levels" what is on hand."""
+        headings, columns = self._sees.glance(source, kind)
+        if all(name in headings for name, field in kind.fields.items() if field.required):
+            return True
+        if kind.name == "stock_levels" and self._sees.columns(source, KINDS["stock"]):
+            if "min_stock" in columns:
+                remedy = advice(kind.name, setting_for(source))
+                label = columns["min_stock"].label()
+                self._log.warnings.append(
+                    f"{source}, column {label}: ignored; to keep these levels, {remedy}"
+                )
+            return False
+        plain = sum(column.rank < DOUBTFUL for column in columns.values())
+        return plain > 1 or 0 < len(columns) == len(headings)
 
     def _by_header(self, kind: TableKind) -> list[Source] | None:
         found = [source for source in self._spare if self._sees.sections(source, kind)]
@@ -186,12 +205,12 @@ class _Choice:
             return is_dated or is_sold or (by_title and "order" in columns and columns["order"].rank < 3)
         # A bill of materials has a column of assemblies too.
         fuller = (other for other in PLANT_KINDS.values() if other.columns_needed > kind.columns_needed)
-        return not any(self._sees.columns(source, other) for other in fuller)
+        return not any(self._sees.columns(source, k) for k in fuller if k.name not in PROCESS_TABLES)
 
     def _find_counts(self, names: list[str]) -> None:
         """One file may give both counts. A plain "Quantity" is the one that the file's name says."""
         counts = [KINDS[name] for name in ("pending", "stock")]
-        for source in list(self._spare):
+        for source in (*self._spare, *self._found.get("stock_levels", [])):
             told = [kind for kind in counts if self._sees.sections(source, kind)]
             columns = {k.name: found[k.name] for k in counts if (found := self._sees.columns(source, k))}
             if not told and (not source.visible or is_stale(source)):

@@ -27,6 +27,7 @@ from kilnsolver.files.tables.headers import Claim, Judge, assign, claims, find_h
 from kilnsolver.files.tables.headings import MAPPED, Column, meanings
 from kilnsolver.files.tables.measures import PHYSICAL, settle_sides, settle_units
 from kilnsolver.files.tables.table import Table, tidied
+from kilnsolver.plant.model import only_reported
 from kilnsolver.plant.spelling import Speller, quoted
 
 _SAMPLE = 200
@@ -52,10 +53,11 @@ def table_of(
     body += [("",) * len(rows)] * (len(header.headings) - len(body))
     found = claims(header.headings, kind, settings, _judge(kind, header.headings, body, is_item))
     columns = assign(found, kind)
+    late = {name: columns.pop(name) for name in list(columns) if _is_late(kind, name, columns[name])}
     cells = {name: tidied(body[column.position]) for name, column in columns.items()}
     first = header.body + (not sheet.is_json)
     numbered = list(range(first, first + len(rows)))
-    table = Table(kind, sheet, settings, log, columns, numbered, cells, body, header)
+    table = Table(kind, sheet, settings, log, columns, numbered, cells, body, header, late)
     _check_rivals(table, found)
     _check_row_lengths(table, rows)
     settle_sides(table)
@@ -64,6 +66,10 @@ def table_of(
     settle_units(table)
     _check_doubtful(table)
     return table
+
+
+def _is_late(kind: TableKind, name: str, column: Column) -> bool:
+    return only_reported(kind.name, name) or (column.is_vague and not kind.fields[name].required)
 
 
 def _judge(
@@ -135,10 +141,11 @@ def _check_rivals(table: Table, found: list[Claim]) -> None:
 
 
 def _check_absent(table: Table) -> None:
-    header, spare = table.header, table.spare()
+    late = {column.position for column in table.late.values()}
+    header, spare = table.header, [column for column in table.spare() if column.position not in late]
     needed = missing(table.columns, table.kind, header)
     for name, field in table.kind.fields.items():
-        if name in table.columns:
+        if name in table.columns or name in table.late:
             continue
         wanted = table.settings.columns.get(name)
         near = (

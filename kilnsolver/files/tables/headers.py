@@ -56,7 +56,7 @@ def find_header(sheet: Sheet, kind: TableKind, settings: TableSettings) -> Heade
         joined = [cell or upper for cell, upper in zip(own, [*above, *[""] * len(own)], strict=False)]
         for headings in (own, joined) if any(own) and joined != own else (own,):
             found = assign(claims(headings, kind, settings), kind)
-            merit = sum(kind.fields[name].telling for name in found), len(found)
+            merit = sum(kind.fields[name].telling for name in found), len(_plain(found))
             if merit > most:
                 best, most = Header(index, headings, index + 1), merit
         above = own
@@ -76,7 +76,7 @@ def columns_in(sheet: Sheet, kind: TableKind, settings: TableSettings) -> dict[s
     header = find_header(sheet, kind, settings)
     if header is None:
         return None
-    columns = assign(claims(header.headings, kind, settings), kind)
+    columns = _plain(assign(claims(header.headings, kind, settings), kind))
     lacking = {field.name for field in missing(columns, kind, header)}
     lacking -= {"orders": {"due"}, "pieces": {"pending"}}.get(kind.name, set())
     if kind.name == "orders" and len(lacking) == 1 and _starts_with_a_heading(sheet, header):
@@ -173,6 +173,10 @@ def assign(found: list[Claim], kind: TableKind) -> dict[str, Column]:
 
 def texts(row: Sequence[Cell]) -> list[str]:
     return [" ".join(tidy(text_of(cell)).split()) for cell in row]
+
+
+def _plain(columns: dict[str, Column]) -> dict[str, Column]:
+    return {name: column for name, column in columns.items() if not column.is_vague}
 
 
 def _starts_with_a_heading(sheet: Sheet, header: Header) -> bool:

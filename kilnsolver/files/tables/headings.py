@@ -12,6 +12,7 @@ from kilnsolver.files.notation.vocabulary import (
     KINDS,
     SIDES,
     UNITS,
+    VAGUE,
     WORDS,
     Field,
     Unit,
@@ -40,6 +41,10 @@ class Column(NamedTuple):
     unit: Unit | None = None
     remark: str = ""
     """What stood in brackets and was not understood."""
+
+    @property
+    def is_vague(self) -> bool:
+        return self.rank >= VAGUE
 
     def label(self, is_lettered: bool = True) -> str:
         return (
@@ -120,7 +125,7 @@ def _match(field: Field, heading: _Heading) -> Column | None:
         return Column(0, text, rank, heading.of_line)
     if heading.bare != heading.name and (rank := _rank(field, heading.bare)) is not None:
         column = _with_remark(field, Column(0, text, rank, heading.of_line), heading)
-        return column._replace(rank=DOUBTFUL) if column.remark else column
+        return column._replace(rank=max(rank, DOUBTFUL)) if column.remark else column
     # Not for counts: "Quantity unit" is no quantity.
     if field.kind in UNITS and field.kind != "count" and heading.name.startswith(tuple(field.ranks)):
         for name, rank in field.ranks.items():
@@ -148,7 +153,7 @@ def _rank(field: Field, key: str) -> float | None:
         return field.ranks[key]
     for name in _without_affix(key, "count" if field.kind == "amount" else field.kind):
         if name in field.ranks:
-            return min(field.ranks[name] + 0.5, DOUBTFUL)
+            return field.ranks[name] + 0.5 * (field.ranks[name] != DOUBTFUL)
     return None
 
 

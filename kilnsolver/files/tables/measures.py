@@ -72,12 +72,13 @@ def settle_units(table: Table) -> None:
     """A unit comes from the mapping file, the heading, a row of units, or a title, in that order."""
     below = _row_of_units(table)
     assumed = []
+    for name, column in table.late.items():
+        table.late[name] = column._replace(unit=_named_unit(table, name, column))
     for name, column in table.columns.items():
         field = table.kind.fields[name]
         if field.kind not in UNITS:
             continue
-        unit = UNITS[field.kind].get(key_of(table.settings.units.get(name, ""))) or column.unit
-        unit = unit or UNITS[field.kind].get(below.get(name, ""))
+        unit = _named_unit(table, name, column) or UNITS[field.kind].get(below.get(name, ""))
         if field.kind in PHYSICAL:
             unit = unit or _unit_above(table, column, field.kind)
         table.columns[name] = column._replace(unit=unit)
@@ -94,6 +95,11 @@ def settle_units(table: Table) -> None:
     if assumed:
         read = some(dict.fromkeys(assumed))
         table.warn("", f'no unit is given, so read {read}; write it in the header, as in "Width (cm)"')
+
+
+def _named_unit(table: Table, name: str, column: Column) -> Unit | None:
+    units = UNITS.get(table.kind.fields[name].kind, {})
+    return units.get(key_of(table.settings.units.get(name, ""))) or column.unit
 
 
 def _unit_above(table: Table, column: Column, dimension: str) -> Unit | None:

@@ -134,8 +134,9 @@ def _footer(table: Table, last: int, empty: set[int]) -> list[int]:
         index -= 1
     if index < 0 or table.sheet.is_json:
         return []
-    # One cell can be a whole row of assemblies, and a sentence is the only sign that it is not.
-    gap = min((i for i in empty if i > index), default=last) if table.kind.name != "assemblies" else last
+    # One cell can be a whole row of these, and a sentence is the only sign that it is not.
+    is_list = table.kind.name in ("assemblies", "bodies", "shops")
+    gap = last if is_list else min((i for i in empty if i > index), default=last)
     return [i for i in reversed(lone) if i > gap or len(_whole_row(table, i)[0].split()) > 2]
 
 

@@ -52,6 +52,12 @@ class Table:
     body: Sequence[Sequence[Any]] = ()
     """All the sheet's columns, with the rows that were left out: evidence of how it writes things."""
     header: Header = _NO_HEADER
+    late: dict[str, Column] = field(default_factory=dict)
+    """The columns that are read last, if at all. Until then they are spare."""
+    doubts: dict[str, dict[int, str]] = field(default_factory=dict)
+    """For each column whose errors stop nothing, what is wrong by index."""
+    flawed: set[int] = field(default_factory=set)
+    """The numbers of the rows that have an error."""
     origins: dict[str, list[Column]] = field(default_factory=dict)
     """For a column whose cells were gathered from several, where each one stood."""
     spread: list[Column] = field(default_factory=list)
@@ -87,6 +93,13 @@ class Table:
         return advice(f"{self.kind.name}.columns", f"{name} = {quoted(heading)}")
 
     def error(self, index: int | None, name: str, message: str) -> None:
+        if index is not None:
+            if name in self.doubts:
+                self.doubts[name].setdefault(index, message)
+                return
+            self.flawed.add(self.rows[index])
+        if name in self.late:
+            message += f" (if this column is not {name}, {self.how_to_name(name, '')})"
         defer = only_for_schedules(self.kind.name, name)
         self.log.error(f"{self.place(index, name)}: {message}", self.place(None, name), defer=defer)
 

@@ -9,7 +9,7 @@ import xlsxwriter
 from kilnsolver.errors import InputError
 from kilnsolver.files.containers.sheet import FORMAT_PROPERTY, INSTRUCTIONS, column_letter
 from kilnsolver.files.notation.vocabulary import PLANT_KINDS, Field
-from kilnsolver.files.writing.clean_form import clean_rows, clean_text
+from kilnsolver.files.writing.clean_form import clean_rows, clean_text, used_columns
 from kilnsolver.plant.limits import MAX_ROWS
 from kilnsolver.plant.model import FORMAT, Plant
 from kilnsolver.plant.validation import REFERENCES
@@ -75,7 +75,7 @@ def _instructions(book: Any, names: list[str]) -> None:
 def _sheet(book: Any, plant: Plant, name: str) -> None:
     sheet = book.add_worksheet(name)
     sheet.freeze_panes(1, 0)
-    fields = PLANT_KINDS[name].clean_fields
+    fields, used = PLANT_KINDS[name].clean_fields, used_columns(plant, name)
     rows = clean_rows(plant, name, [field.name for field in fields])
     for column, field in enumerate(fields):
         style = book.add_format({"num_format": _PATTERNS.get(field.kind, "General"), "align": "center"})
@@ -90,18 +90,20 @@ def _sheet(book: Any, plant: Plant, name: str) -> None:
         sheet.write_comment(0, column, field.note, {"x_scale": 2, "y_scale": 1.2})
         if source := _choices(plant, name, field):
             # A list cannot span two sheets or hold every set of days, so other entries are let through.
-            rule = {"validate": "list", "source": source, "show_error": field.kind in ("flag", "priority")}
+            is_strict = field.kind in ("flag", "choice", "priority")
+            rule = {"validate": "list", "source": source, "show_error": is_strict}
             sheet.data_validation(1, column, MAX_ROWS, column, rule)
-        for number, row in enumerate(rows, 1):
+        for number, row in enumerate(rows if field.name in used else (), 1):
             _write_cell(sheet, number, column, row[column], style)
 
 
 def _choices(plant: Plant, table: str, field: Field) -> list[str] | str | None:
     """A dropdown's entries, or a formula for the filled part of the column that defines them."""
     if (table, field.name) not in REFERENCES:
-        return _CHOICES.get(field.kind)
+        return sorted(set(field.choices.values())) or _CHOICES.get(field.kind)
     homes = [home for home in REFERENCES[table, field.name][1] if home[0] != "bom"]
-    home, name = next((h for h in homes[:: -1 if table == "orders" else 1] if getattr(plant, h[0])), homes[0])
+    is_sold = table in ("orders", "stock_levels")
+    home, name = next((h for h in homes[:: -1 if is_sold else 1] if getattr(plant, h[0])), homes[0])
     letter = column_letter([each.name for each in PLANT_KINDS[home].clean_fields].index(name))
     return f"=OFFSET({home}!${letter}$2,0,0,MAX(1,COUNTA({home}!${letter}:${letter})-1),1)"
 

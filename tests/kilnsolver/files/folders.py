@@ -62,6 +62,12 @@ class Folder:
     def append(self, name, text):
         return self.write(name, (self.path / name).read_text(encoding="utf-8") + text)
 
+    def add(self, name, heading, *cells):
+        """A further column, or several, with these cells in its first rows."""
+        lines = (self.path / name).read_text(encoding="utf-8").splitlines()
+        added = [heading, *cells, *["," * heading.count(",")] * len(lines)]
+        return self.write(name, "\n".join(map(",".join, zip(lines, added, strict=False))) + "\n")
+
     def remove(self, *names):
         for name in names:
             (self.path / name).unlink()

@@ -230,8 +230,11 @@ def test_the_template_has_a_note_on_each_column_dropdowns_and_no_warnings(tmp_pa
     assert notes == sum(len(model.model_fields) for name, model in TABLES.items() if name != "booked")
     assert instructions.count(b"<hyperlink ") == len(sheets)
     assert all(b'customWidth="1"' in sheet for sheet in sheets)
-    assert b"OFFSET(assemblies!$A$2" in sheets[7]
-    assert b'"yes,no"' in sheets[4]
+    named = dict(zip(TABLES, sheets, strict=False))
+    assert b"OFFSET(assemblies!$A$2" in named["orders"]
+    assert b'"yes,no"' in named["pieces"]
+    assert b"OFFSET(bodies!$A$2" in named["pieces"]
+    assert b'"both,first,refire"' in named["kilns"]
     reading = read_plant(tmp_path / "a.xlsx")
     assert (reading.plant, reading.warnings, reading.ignored) == (example_plant(), [], [])
     assert len(horizon(reading.plant, date.today(), 14)) >= 11

@@ -128,17 +128,11 @@ def test_no_hint_names_a_column_that_means_something_else(tiny, old, new):
     assert any(f"the column {old} is missing; add it" in error for error in errors)
 
 
-def with_yields(tiny, heading, *cells):
-    lines = (tiny.path / "pieces.csv").read_text().splitlines()
-    added = [heading, *cells, *[""] * len(lines)]
-    return tiny.write("pieces.csv", "\n".join(map(",".join, zip(lines, added, strict=False))))
-
-
 @pytest.mark.parametrize(
     ("heading", "cell"), [("yield", "0.85"), ("yield", "85%"), ("Yield (%)", "85"), ("Rendimiento", "85")]
 )
 def test_yields(tiny, heading, cell):
-    assert with_yields(tiny, heading, cell).values("pieces", "yield_") == [0.85, 1, 1, 1, 1]
+    assert tiny.add("pieces.csv", heading, cell).values("pieces", "yield_") == [0.85, 1, 1, 1, 1]
     assert firing_warnings(tiny.plant) == ["only `schedule` uses yield"]
 
 
@@ -164,7 +158,7 @@ def test_yields(tiny, heading, cell):
     ],
 )
 def test_a_bad_value_that_only_a_schedule_uses_stops_only_that(tiny, name, text, cause):
-    plant = (tiny.write(name, text) if "." in name else with_yields(tiny, name, text)).plant
+    plant = (tiny.write(name, text) if "." in name else tiny.add("pieces.csv", name, text)).plant
     assert plant.replace(schedule_errors=()) == TINY
     (warning,) = firing_warnings(plant)
     assert cause in warning
