@@ -110,6 +110,11 @@ def make_catalogue(rng: Random, models: int, *, shared_parts: bool, recipes: boo
     return catalogue
 
 
+def favourite(rng: Random, choices: int, skew: float) -> int:
+    """One of so many, counted from 0. The earlier ones are the likelier, as best sellers are."""
+    return rng.choices(range(choices), [rank**-skew for rank in range(1, choices + 1)])[0]
+
+
 def colour_conflicts() -> Rows:
     return [{"colour_a": COLOURS[a], "colour_b": COLOURS[b]} for a, b in CONFLICTS]
 

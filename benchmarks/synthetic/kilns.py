@@ -6,6 +6,8 @@ from typing import Any, NamedTuple
 
 from benchmarks.synthetic.catalogue import CAR_TYPES, DECKS, FIRST_DAY, GAP_MM, Rows, car_tables
 
+SHIFTS = ("06:00", "14:00", "22:00")
+
 
 class Kiln(NamedTuple):
     name: str
@@ -14,6 +16,8 @@ class Kiln(NamedTuple):
     volume_m3: float | None = None
     starts: tuple[str, ...] = ("04:00",)
     hours: int | None = None
+    days_a_week: int = 7
+    """From Monday on."""
 
     @property
     def has_decks(self) -> bool:
@@ -64,6 +68,7 @@ def daily_firings(kilns: Sequence[Kiln], days: int) -> Rows:
         }
         for day in range(days)
         for kiln in kilns
+        if (FIRST_DAY + timedelta(day)).weekday() < kiln.days_a_week
         for shift, start in zip("ABC", kiln.starts, strict=False)
     ]
     return sorted(rows, key=lambda row: row["start"])

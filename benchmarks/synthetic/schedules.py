@@ -1,12 +1,10 @@
-"""Plants for `schedule`: a fortnight's order book, or the orders that come in over a month."""
+"""Plants in which each piece has its own moulds: a fortnight's order book, or a month's incoming orders."""
 
-import csv
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from datetime import date, timedelta
+from datetime import timedelta
 from math import ceil
-from pathlib import Path
 from random import Random
 from typing import NamedTuple
 
@@ -17,15 +15,16 @@ from benchmarks.synthetic.catalogue import (
     Catalogue,
     Rows,
     colour_conflicts,
+    favourite,
     make_catalogue,
 )
-from benchmarks.synthetic.kilns import Kiln, calendar, daily_firings, kiln_tables
-from kilnsolver import Plant
+from benchmarks.synthetic.kilns import SHIFTS, Kiln, calendar, daily_firings, kiln_tables
+from benchmarks.synthetic.scenario import MONTH_DAYS, Scenario
 
 CAST_DAYS = 3
 FORTNIGHT_DAYS = 14
 FORTNIGHT_DUE = range(16)
-MONTH_PLACED = range(-8, 37)
+MONTH_PLACED = range(-8, MONTH_DAYS)
 """The days on which a month's orders come in. As all days here, they count from `FIRST_DAY`."""
 LEAD_DAYS = (4, 14)
 
@@ -47,7 +46,6 @@ class Kind:
     closed: tuple[int, ...] = ()
 
 
-_SHIFTS = ("06:00", "14:00", "22:00")
 _SMALL = (Kiln("K1", (("deck", 12, 380),), 18.7),)
 _MIXED = (Kiln("K1", (("deck", 8, 380), ("low", 4, 250)), 17.2),)
 FORTNIGHTS = {
@@ -55,7 +53,7 @@ FORTNIGHTS = {
     "palette": Kind(_MIXED, 0.75, colours=12, recipes=True),
     "works": Kind(
         (
-            Kiln("T1", (("flat", 16, 450),), starts=_SHIFTS, hours=16),
+            Kiln("T1", (("flat", 16, 450),), starts=SHIFTS, hours=16),
             Kiln("S1", (("double", 8, 300),), hours=18),
         ),
         1.0,
@@ -64,7 +62,7 @@ FORTNIGHTS = {
         moulds=True,
     ),
     "shifts": Kind(
-        (Kiln("T1", (("flat", 2, 450),), starts=_SHIFTS, hours=16),),
+        (Kiln("T1", (("flat", 2, 450),), starts=SHIFTS, hours=16),),
         0.7,
         models=3,
         colours=2,
@@ -81,26 +79,6 @@ MONTHS = {
     "rejects": Kind(_SMALL, 0.85, rejects=True),
     "decks": Kind((Kiln("K1", (("flat", 12, 450),)),), 1.0, rejects=True),
 }
-
-
-class Scenario(NamedTuple):
-    """A plant's tables. A month's orders have the further column `placed`, the day on which each comes in."""
-
-    tables: dict[str, Rows]
-
-    def plant(self) -> Plant:
-        return Plant.model_validate(self.tables)
-
-    def placed(self) -> dict[str, date]:
-        return {row["order"]: row["placed"] for row in self.tables["orders"]}
-
-    def write(self, folder: Path) -> None:
-        folder.mkdir(parents=True)
-        for name, rows in self.tables.items():
-            with (folder / f"{name}.csv").open("w", newline="") as file:
-                writer = csv.DictWriter(file, list(rows[0]), lineterminator="\n")
-                writer.writeheader()
-                writer.writerows(rows)
 
 
 class _Line(NamedTuple):
@@ -132,10 +110,10 @@ class _Market:
         rng, kind, lines = self.rng, self.kind, []
         room = kind.load * len(days) * sum(kiln.room_per_day for kiln in kind.kilns)
         while room > 0:
-            item = f"SET-{self._favourite(kind.models, 0.5) + 1:03}"
+            item = f"SET-{favourite(rng, kind.models, 0.5) + 1:03}"
             if rng.random() < 0.15:
                 item = rng.choice(self.catalogue.parts[item] + self.catalogue.pieces_of(item)[:1])
-            colour, quantity = COLOURS[self._favourite(kind.colours, 1)], ceil(rng.lognormvariate(0.6, 0.92))
+            colour, quantity = COLOURS[favourite(rng, kind.colours, 1)], ceil(rng.lognormvariate(0.6, 0.92))
             day = rng.choice(days)
             placed, due = (day, day + rng.randint(*LEAD_DAYS)) if incoming else (-1, day)
             lines.append(_Line(placed, due, item, colour, quantity))
@@ -143,12 +121,8 @@ class _Market:
                 room -= quantity * kind.kilns[0].room_for(self.catalogue.shapes[shape]) / self.good(shape)
         return sorted(lines, key=lambda line: line.placed if incoming else line.due)
 
-    def _favourite(self, choices: int, skew: float) -> int:
-        return self.rng.choices(range(choices), [rank**-skew for rank in range(1, choices + 1)])[0]
 
-
-def make_scenario(name: str, seed: int = 1, scale: int = 1, load: float | None = None) -> Scenario:
-    """A plant of one of `FORTNIGHTS` or `MONTHS`, with `scale` times its cars and lines."""
+def make_scenario(name: str, seed: int, scale: int, load: float | None) -> Scenario:
     kind, rng, month = (FORTNIGHTS | MONTHS)[name], Random(f"{name} {seed}"), name in MONTHS
     kind = replace(kind, kilns=tuple(kiln.times(scale) for kiln in kind.kilns), load=load or kind.load)
     catalogue = make_catalogue(rng, kind.models, shared_parts=True, recipes=kind.recipes)
