@@ -33,16 +33,16 @@ def run_ours(folder: Path, seconds: float, seeds: int) -> list[str]:
     from kilnsolver.scheduling.due_date import due_date_schedule
 
     start_up()
-    figures = []
+    plant, figures = load_plant(folder), []
     for seed in range(1, seeds + 1):
         found, took = timed_schedule(folder, time_limit=seconds, seed=seed)
         figures.append(
-            (found.cost, Punctuality.of(found, found).late, found.bound or 0, found.gap or 0, took)
+            (found.cost, Punctuality.of(plant, found, found).late, found.bound or 0, found.gap or 0, took)
         )
     cost, late, bound, gap, took = map(median, zip(*figures, strict=True))
-    simple = due_date_schedule(load_plant(folder), ScheduleOptions(date=FIRST_DAY), spares=False)
+    simple = due_date_schedule(plant, ScheduleOptions(date=FIRST_DAY), spares=False)
     return [
-        f"{simple.cost:,} ({Punctuality.of(simple, simple).late})",
+        f"{simple.cost:,} ({Punctuality.of(plant, simple, simple).late})",
         f"{cost:,.0f} ({late:.0f})",
         f"{bound:,.0f}",
         f"{gap:.1%}",

@@ -1,6 +1,7 @@
 """What a plant has on hand at one moment, as its tables say it."""
 
 from collections.abc import Mapping, Sequence
+from types import MappingProxyType
 from typing import NamedTuple, Self, TypeVar
 
 from kilnsolver.plant.model import Arrival, Assembly, LineKey, Plant, Row
@@ -15,40 +16,58 @@ class Counts(NamedTuple):
     """By code. What is not named is 0."""
 
     pending: Mapping[str, int]
+    """Unfired pieces and bodies."""
+    repaired: Mapping[str, int]
     stock: Mapping[str, int]
     arrivals: Sequence[Arrival] = ()
 
     @classmethod
     def of(cls, plant: Plant) -> Self:
-        return cls({row.piece: row.pending for row in plant.pieces}, plant.stock, plant.arrivals)
+        pending = {row.piece: row.pending for row in plant.pieces} | {
+            row.body: row.pending for row in plant.bodies
+        }
+        repaired = {row.piece: row.repaired for row in plant.pieces if row.repaired}
+        return cls(pending, repaired, plant.stock, plant.arrivals)
 
 
 def counted(plant: Plant, counts: Counts, owed: Mapping[LineKey, int]) -> Plant:
     """The plant with these counts, as far as it has their items and its tables can hold them."""
-    pending = {code: counts.pending.get(code, 0) for code in plant.piece_by_code}
+    unfired = (*plant.piece_by_code, *(row.body for row in plant.bodies))
+    pending = {code: counts.pending.get(code, 0) for code in unfired}
     stock = {item: counts.stock.get(item, 0) for item in plant.stock}
-    arrivals = dict(enumerate(row for row in counts.arrivals if row.piece in pending))
+    repaired = {code: counts.repaired.get(code, 0) for code in plant.piece_by_code}
+    known = (row for row in counts.arrivals if row.piece in pending or row.piece in plant.bought)
+    arrivals = dict(enumerate(known))
     # What was used before it was due has arrived early.
     for position, row in sorted(arrivals.items(), key=lambda pair: pair[1].date):
-        if early := min(row.quantity, max(0, -pending[row.piece])):
-            pending[row.piece] += early
+        column = pending if row.piece in pending else stock
+        if early := min(row.quantity, max(0, -column[row.piece])):
+            column[row.piece] += early
             arrivals[position] = _with(row, quantity=row.quantity - early)
             if early == row.quantity:
                 del arrivals[position]
-    plant = with_counts(plant, _in_range(pending), _in_range(stock), owed)
+    plant = with_counts(plant, _in_range(pending), _in_range(stock), owed, _in_range(repaired))
     return plant.replace(arrivals=tuple(arrivals.values()))
 
 
 def with_counts(
-    plant: Plant, pending: Mapping[str, int], stock: Mapping[str, int], owed: Mapping[LineKey, int]
+    plant: Plant,
+    pending: Mapping[str, int],
+    stock: Mapping[str, int],
+    owed: Mapping[LineKey, int],
+    repaired: Mapping[str, int] = MappingProxyType({}),
 ) -> Plant:
     """The plant with other counts. Those that are not given stay."""
     pieces = (
-        _with(row, pending=pending.get(row.piece, row.pending), stock=stock.get(row.piece, row.stock))
-        if row.piece in pending or row.piece in stock
-        else row
+        _with(
+            row,
+            pending=pending.get(row.piece, row.pending),
+            repaired=repaired.get(row.piece, row.repaired),
+            stock=stock.get(row.piece, row.stock),
+        )
         for row in plant.pieces
     )
+    bodies = (_with(row, pending=pending.get(row.body, row.pending)) for row in plant.bodies)
     assemblies = [_with(row, stock=stock.get(row.item, row.stock)) for row in plant.assemblies]
     listed = {row.item for row in assemblies}
     assemblies += [
@@ -57,7 +76,9 @@ def with_counts(
         if item not in listed and stock.get(item)
     ]
     orders = (_with(line, quantity=owed[key]) if key in owed else line for key, line in plant.lines.items())
-    return plant.replace(pieces=tuple(pieces), assemblies=tuple(assemblies), orders=tuple(orders))
+    return plant.replace(
+        pieces=tuple(pieces), bodies=tuple(bodies), assemblies=tuple(assemblies), orders=tuple(orders)
+    )
 
 
 def _with(row: R, **counts: int) -> R:

@@ -71,7 +71,7 @@ class Inventory:
 
     def counts(self, day: date = date.min, upto: int | None = None) -> Counts:
         """The counts once all is done, but that what is planned to come in after `day` is an arrival."""
-        columns = {name: dict(getattr(self.opening, name)) for name in ("pending", "stock")}
+        columns = {name: dict(getattr(self.opening, name)) for name in ("pending", "repaired", "stock")}
         arrivals = []
         for when, buffer, quantity, cause in self.movements[:upto]:
             if (column := self._column(buffer)) is None:
@@ -143,12 +143,16 @@ class Inventory:
     def ship(self, units: Mapping[LineKey, int], day: date, cause: Cause = PLANNED) -> Counter[str]:
         """Take these units out of stock, assembled items first. Returns what the stock lacked."""
         plant, stock = self.process.plant, self.stock(day)
-        missing: Counter[str] = Counter()
+        awaited, missing = self.process.awaited(self.today, day), Counter[str]()
         for key, count in units.items():
             self.shipped[key] += count
-            netting = net(plant, {key.item: count}, stock)
+            netting = net(plant, {key.item: count}, stock, awaited)
             missing.update(netting.missing)
-            bought = {item: short for item, short in netting.short.items() if item in plant.bought}
+            bought = {
+                item: short
+                for item, short in netting.short.items()
+                if item in plant.bought and item not in awaited
+            }
             for item, taken in (Counter(netting.taken) + Counter(bought)).items():
                 self.take(Buffer(item, State.GOOD), taken, day, cause._replace(action=Action.SHIP, line=key))
         return missing
@@ -157,6 +161,8 @@ class Inventory:
         """The one of `Counts` that holds this buffer."""
         if buffer.state == State.GOOD:
             return "stock"
+        if buffer.state == State.REPAIRED:
+            return "repaired"
         return "pending" if buffer == self.process.unfired(buffer.item) else None
 
 

@@ -105,12 +105,21 @@ class Operation:
 
 
 class Demand(NamedTuple):
-    """Open order lines that ship as one. Most demands have a single line."""
+    """Open order lines that ship as one, and so complete with the last of them. Most have a single line."""
 
     lines: tuple[OrderLine, ...]
     due: date
     together: bool = False
     """Whether no part of it may leave before the rest."""
+
+
+class Shelf(NamedTuple):
+    """A soft demand: goods that are sold from stock, and should be kept between two levels."""
+
+    item: str
+    least: int
+    most: int | None
+    sold_per_day: float
 
 
 Status = Literal["planned", "approved", "recorded"]

@@ -5,8 +5,9 @@ from datetime import date, datetime, timedelta
 from functools import cached_property
 
 from kilnsolver.flow import operations
-from kilnsolver.flow.model import Action, Buffer, Cause, Demand, Movement, Operation, State, later
-from kilnsolver.plant.model import Arrival, Assembly, Piece, Plant
+from kilnsolver.flow.model import Action, Buffer, Cause, Demand, Movement, Operation, Shelf, State, later
+from kilnsolver.flow.resources import Resources
+from kilnsolver.plant.model import Arrival, Assembly, Body, Kiln, LineKey, OrderLine, Piece, Plant
 
 
 class Process:
@@ -20,20 +21,30 @@ class Process:
         """Those that make this item. One that the plant does not know has none."""
         if item not in self._operations:
             row = self._rows.get(item)
-            self._operations[item] = tuple(operations.operations_of(row)) if row else ()
+            self._operations[item] = tuple(operations.operations_of(row, self.resources)) if row else ()
         return self._operations[item]
 
     def operation(self, action: str, item: str) -> Operation | None:
         return next((one for one in self.operations(item) if one.action == action), None)
 
     def cast(self, code: str) -> Operation | None:
-        """None if it is never cast."""
+        """Of a body, or of a piece without one. None if it is never cast."""
         return self.operation(Action.CAST, code)
 
-    def fire(self, piece: str) -> Operation:
-        operation = self.operation(Action.FIRE, piece)
+    def fire(self, piece: str, refire: bool = False) -> Operation:
+        """A first firing gives good pieces and then repaired ones, and a refire only good ones."""
+        operation = self.operation(Action.REFIRE if refire else Action.FIRE, piece)
         assert operation
         return operation
+
+    def made_from(self, piece: str) -> str:
+        """What is cast for a piece: its body, or else the piece itself."""
+        glaze = self.on_demand(self.unfired(piece))
+        return glaze.takes.item if glaze and glaze.takes else piece
+
+    def may_fire(self, kiln: str, refire: bool) -> bool:
+        """Whether this kiln takes repaired pieces, or else unfired ones."""
+        return self._kilns[kiln].fires in ("both", "refire" if refire else "first")
 
     def on_demand(self, buffer: Buffer) -> Operation | None:
         """The operation that makes what this buffer lacks."""
@@ -45,7 +56,7 @@ class Process:
 
     def unfired(self, code: str) -> Buffer:
         """The buffer that the column `pending` counts."""
-        return Buffer(code, State.GLAZED)
+        return Buffer(code, State.DRY if code in self.bodies else State.GLAZED)
 
     def dry_on(self, code: str, cast_on: date) -> date:
         """The first day on which a cast can be loaded."""
@@ -53,21 +64,61 @@ class Process:
         stages = [cast, *self.on_the_way(cast.output.buffer)] if cast else []
         return later(cast_on, sum(stage.days for stage in stages))
 
-    def ready_day(self, start: datetime, hours: float | None, earlier: date) -> date:
+    def ready_day(self, kiln: str, start: datetime, hours: float | None, earlier: date = date.min) -> date:
         """The day on which a firing's pieces can ship. `earlier` is that of the firing before it."""
-        return max(earlier, (start + timedelta(hours=hours or 0)).date())
+        end = (start + timedelta(hours=hours or 0)).date()
+        return max(earlier, later(end, self._kilns[kiln].finish_days if kiln in self._kilns else 0))
+
+    def awaited(self, today: date, day: date) -> set[str]:
+        """The bought parts of which a purchase made today is not here by that day."""
+        return {one.item for one in self._slow_purchases if (day - today).days < one.days}
 
     def arrival(self, row: Arrival) -> Movement:
-        return Movement(row.date, self.unfired(row.piece), row.quantity, Cause(Action.ARRIVE))
+        bought = row.piece in self.plant.bought
+        buffer = Buffer(row.piece, State.GOOD) if bought else self.unfired(row.piece)
+        return Movement(row.date, buffer, row.quantity, Cause(Action.ARRIVE))
+
+    @cached_property
+    def bodies(self) -> dict[str, Body]:
+        return {row.body: row for row in self.plant.bodies}
+
+    @cached_property
+    def resources(self) -> Resources:
+        return Resources(self.plant)
 
     @cached_property
     def demands(self) -> list[Demand]:
-        """Every open line is in one of them."""
-        return [Demand((line,), line.due) for line in self.plant.lines.values() if line.quantity]
+        """Every open line is in one of them. They are in the order of their first lines."""
+        whole = {row.order for row in self.plant.orders if row.together}
+        groups: dict[tuple[object, ...], list[OrderLine]] = {}
+        for key, line in self.plant.lines.items():
+            if line.quantity:
+                groups.setdefault((key.order, key.due) if key.order in whole else key, []).append(line)
+        return [Demand(tuple(lines), lines[0].due, lines[0].order in whole) for lines in groups.values()]
 
     @cached_property
-    def _rows(self) -> dict[str, Piece | Assembly]:
-        return {row.item: row for row in self.plant.assemblies} | self.plant.piece_by_code
+    def demand_of(self) -> dict[LineKey, Demand]:
+        return {line.key: demand for demand in self.demands for line in demand.lines}
+
+    @cached_property
+    def shelves(self) -> dict[str, Shelf]:
+        return {
+            row.item: Shelf(row.item, row.min_stock, row.max_stock, (row.sales_per_week or 0) / 7)
+            for row in self.plant.stock_levels
+        }
+
+    @cached_property
+    def _kilns(self) -> dict[str, Kiln]:
+        return {row.kiln: row for row in self.plant.kilns}
+
+    @cached_property
+    def _slow_purchases(self) -> list[Operation]:
+        purchases = (self.operation(Action.BUY, item) for item in self.plant.bought)
+        return [one for one in purchases if one and one.days]
+
+    @cached_property
+    def _rows(self) -> dict[str, Body | Piece | Assembly]:
+        return {row.item: row for row in self.plant.assemblies} | self.bodies | self.plant.piece_by_code
 
     def _giving(self, buffer: Buffer, runs: str) -> Iterator[Operation]:
         return (o for o in self.operations(buffer.item) if o.runs == runs and o.output.buffer == buffer)

@@ -3,22 +3,29 @@
 from datetime import date, timedelta
 
 from kilnsolver.flow.inventory import Inventory
-from kilnsolver.flow.model import Operation
+from kilnsolver.flow.model import Action, Operation
 from kilnsolver.plant.limits import MAX_NEED
 
 
 def most_good(inventory: Inventory, piece: str) -> int:
     """How many good ones there can ever be of a piece."""
-    fire, cast = inventory.process.fire(piece), inventory.process.cast(piece)
+    process = inventory.process
+    fire, refire, cast = (
+        process.fire(piece),
+        process.fire(piece, True),
+        process.cast(process.made_from(piece)),
+    )
     endless = cast and all(resource.per_day != 0 for resource in cast.resources)
     unfired = MAX_NEED - (0 if endless else inventory.lacking({fire: MAX_NEED}, date.max).get(fire, 0))
-    return inventory.level(fire.output.buffer) + fire.output.of(unfired)
+    good, repaired = fire.gives
+    again = refire.output.of(inventory.level(repaired.buffer) + repaired.of(unfired))
+    return inventory.level(good.buffer) + good.of(unfired) + again
 
 
 def cast_for(inventory: Inventory, firing: Operation, lacking: int, first: date, day: date) -> None:
     """Cast what a firing on `day` lacks, as early as there is room from `first` on, or as much of it."""
     process = inventory.process
-    if (cast := process.cast(firing.item)) is None:
+    if firing.action == Action.REFIRE or (cast := process.cast(process.made_from(firing.item))) is None:
         return
     before = inventory.runs[cast]
     wanted = cast.output.runs_for(cast.output.of(before) + lacking)

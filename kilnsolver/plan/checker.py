@@ -7,6 +7,7 @@ from math import isclose
 from typing import NamedTuple
 
 from kilnsolver.flow.inventory import Inventory
+from kilnsolver.flow.model import Action
 from kilnsolver.flow.process import Process
 from kilnsolver.plan.chain import stock_after, units_per_item
 from kilnsolver.plan.deliveries import top_up
@@ -54,7 +55,7 @@ def broken_load(
 
 def broken_placing(plant: Plant, firing: Firing, placements: Sequence[Placement]) -> list[str]:
     """Where they break a rule even if all their pieces are there."""
-    layout = layout_of(plant, firing.kiln)
+    layout = layout_of(plant, firing.kiln, firing.cars)
     if unknown := list(_unknown_names(plant, firing, layout, placements)):
         return unknown
     loaded = Counter(row.piece for row in placements)
@@ -63,14 +64,23 @@ def broken_placing(plant: Plant, firing: Firing, placements: Sequence[Placement]
         *_weights(plant, layout, placements),
         *_kiln(plant, firing, layout, loaded),
         *_decks(plant, layout, placements),
+        *_wrong_kiln(Process(plant), firing, placements),
     ]
 
 
 def _unsupplied(inventory: Inventory, placements: Sequence[Placement], day: date) -> Iterator[str]:
     runs = runs_of(inventory.process, placements)
     for operation, short in inventory.lacking(runs, day).items():
-        count = runs[operation]
-        yield f"rule 5: {count} of {operation.item} are loaded, but {count - short} are pending"
+        count, refire = runs[operation], operation.action == Action.REFIRE
+        loaded, there = ("loaded for a refire", "repaired") if refire else ("loaded", "pending")
+        yield f"rule 5: {count} of {operation.item} are {loaded}, but {count - short} are {there}"
+
+
+def _wrong_kiln(process: Process, firing: Firing, placements: Sequence[Placement]) -> Iterator[str]:
+    for refire, piece in {row.refire: row.piece for row in placements}.items():
+        if not process.may_fire(firing.kiln, refire):
+            takes, state = ("first firings", "repaired") if refire else ("refires", "unfired")
+            yield f"kiln {firing.kiln} takes only {takes}, but {piece} is loaded {state}"
 
 
 def _describe(key: LineKey) -> str:
@@ -82,7 +92,8 @@ def _unknown_names(
 ) -> Iterator[str]:
     for row in placements:
         if not 1 <= row.car <= len(layout.cars):
-            yield f"kiln {firing.kiln} has no car {row.car}"
+            owner = f"kiln {firing.kiln}" if firing.cars is None else f"this firing of kiln {firing.kiln}"
+            yield f"{owner} has no car {row.car}"
         elif (
             row.compartment not in (car := layout.cars[row.car - 1]).compartments
             and row.compartment not in car.decks

@@ -2,7 +2,7 @@
 
 from bisect import bisect_left
 from collections import Counter
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Container, Mapping
 from datetime import date
 
 from kilnsolver.plan.chain import stock_after
@@ -16,11 +16,13 @@ def by_urgency(plant: Plant, day: date, required: Collection[str] = ()) -> list[
     return sorted(lines, key=lambda line: (line.order not in required, -line.priority(day), line.due))
 
 
-def deliverable(plant: Plant, item: str, most: int, stock: Mapping[str, int]) -> int:
+def deliverable(
+    plant: Plant, item: str, most: int, stock: Mapping[str, int], awaited: Container[str] = ()
+) -> int:
     """How many units of an item, up to `most`, can be taken or assembled from `stock`."""
 
     def too_many(units: int) -> bool:
-        return bool(net(plant, {item: units}, stock).missing)
+        return bool(net(plant, {item: units}, stock, awaited).missing)
 
     if most < 1 or too_many(1):
         return 0

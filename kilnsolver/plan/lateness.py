@@ -1,9 +1,11 @@
 """What a schedule costs: the weighted lateness of its order lines."""
 
 from collections.abc import Mapping
-from datetime import date, timedelta
+from datetime import date
+from itertools import accumulate
 from typing import Self
 
+from kilnsolver.flow.process import Process
 from kilnsolver.plan.schedule import Baseline, Schedule
 from kilnsolver.plant.model import LineKey, OrderLine, Plant
 from kilnsolver.records import Record
@@ -48,6 +50,13 @@ def gap_above(cost: float, bound: float) -> float:
     return (cost - bound) / cost if cost else 0.0
 
 
+def ready_days(plant: Plant, schedule: Schedule) -> list[date]:
+    """For each firing, the day from which its pieces and those of all earlier ones can ship."""
+    process = Process(plant)
+    own = (process.ready_day(plan.kiln, plan.start, plan.hours) for plan in schedule.plans)
+    return list(accumulate(own, max, initial=schedule.date))[1:]
+
+
 class Punctuality(Record):
     """How late the open order lines are, in a few figures."""
 
@@ -62,10 +71,9 @@ class Punctuality(Record):
     cost: int
 
     @classmethod
-    def of(cls, outcome: Schedule | Baseline, schedule: Schedule) -> Self:
+    def of(cls, plant: Plant, outcome: Schedule | Baseline, schedule: Schedule) -> Self:
         """`outcome` is the schedule itself, or its baseline."""
-        ends = ((plan.start + timedelta(hours=plan.hours or 0)).date() for plan in schedule.plans)
-        last_ready = max([schedule.date, *ends])
+        last_ready = max([schedule.date, *ready_days(plant, schedule)])
         days = {line: days_late(line.due, line.completes, last_ready) for line in outcome.lines}
         late = [line for line, count in days.items() if count]
         return cls(

@@ -25,6 +25,7 @@ class Completion(Record):
 
 class Cast(Record):
     piece: str
+    """A body, or a piece without one."""
     date: dt.date
     quantity: Annotated[int, Field(ge=0)]
 
@@ -40,6 +41,8 @@ class Schedule(Record):
     """The loads of all firings in a horizon, the casting for them, and when each order line completes."""
 
     format: Literal[1] = 1
+    rules: Annotated[int, Field(ge=1)] = 1
+    """From 2 on, nothing is cast on a day when the whole plant rests."""
     date: dt.date
     days: Annotated[int, Field(ge=1)]
     cost: int

@@ -6,13 +6,14 @@ from datetime import date
 from itertools import pairwise
 from math import isclose
 
+from kilnsolver.flow.inventory import Inventory
 from kilnsolver.flow.process import Process
 from kilnsolver.plan.chain import firings_of
 from kilnsolver.plan.checker import broken_load, wrong_figures
 from kilnsolver.plan.lateness import gap_above
 from kilnsolver.plan.model import Delivery, Plan
 from kilnsolver.plan.schedule import Schedule
-from kilnsolver.plan.walk import Walk, units_per_line
+from kilnsolver.plan.walk import Walk, units_per_line, why_not_cast
 from kilnsolver.plant.calendar import booked_firings, firings_from
 from kilnsolver.plant.model import Firing, LineKey, Plant
 
@@ -76,17 +77,26 @@ def _casts(plant: Plant, schedule: Schedule) -> Iterator[str]:
     daily: Counter[tuple[str, date]] = Counter()
     for cast in schedule.casts:
         daily[cast.piece, cast.date] += cast.quantity
-    process = Process(plant)
+    inventory = Inventory(Process(plant))
     for (code, day), count in daily.items():
-        casting = process.cast(code)
-        if code not in plant.piece_by_code:
-            yield f"casts: the plant has no piece {code}"
-        elif casting is None:
-            yield f"casts: {code} has no cast_days, so it cannot be cast"
+        casting = inventory.process.cast(code)
+        if casting is None:
+            yield f"casts: {why_not_cast(inventory.process, code)}"
         elif day < schedule.date:
             yield f"casts: {code} is cast on {day}, before the schedule's date, {schedule.date}"
-        elif (room := casting.room(day)) is not None and count > room:
-            yield f"casts: {count} of {code} are cast on {day}, but its moulds give {room}"
+        else:
+            inventory.run(casting, count, day)
+            if count % casting.batch:
+                yield f"casts: {count} of {code} are cast on {day}, but a batch is {casting.batch}"
+    for (resource, day), count in inventory.used.items():
+        if (room := resource.capacity(day)) is None or count <= room:
+            continue
+        if resource.kind == "moulds":
+            yield f"casts: {count} of {resource.name} are cast on {day}, but its moulds give {room}"
+        elif resource.name:
+            yield f"casts: the shop {resource.name} casts {count} on {day}, but it can cast {room}"
+        elif schedule.rules > 1:
+            yield f"casts: {count} are cast on {day}, when the whole plant rests"
 
 
 def _fire(walk: Walk, firing: Firing, plan: Plan) -> list[str]:

@@ -3,9 +3,8 @@
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from datetime import date, timedelta
+from datetime import date
 from functools import cached_property
-from itertools import accumulate
 
 from kilnsolver.flow.counts import counted
 from kilnsolver.flow.inventory import Inventory
@@ -33,7 +32,14 @@ class Walk:
 
     @property
     def completes(self) -> dict[LineKey, date | None]:
-        return {key: self._delivered.get(key) for key in self.owed}
+        """Lines that ship together complete with the last of them."""
+        days = {key: self._delivered.get(key) for key in self.owed}
+        for demand in self.process.demands:
+            if demand.together:
+                keys = [line.key for line in demand.lines]
+                whole = all(key in self._delivered for key in keys)
+                days |= dict.fromkeys(keys, max(self._delivered[key] for key in keys) if whole else None)
+        return days
 
     @property
     def lines(self) -> tuple[Completion, ...]:
@@ -50,7 +56,7 @@ class Walk:
 
     def fire(self, plan: Plan) -> None:
         self._before.append(len(self.inventory.movements))
-        self.ready = self.process.ready_day(plan.start, plan.hours, self.ready)
+        self.ready = self.process.ready_day(plan.kiln, plan.start, plan.hours, self.ready)
         self._cause = Cause(firing=(plan.firing, plan.start))
         for operation, count in runs_of(self.process, plan.placements).items():
             self.inventory.run(operation, count, plan.start.date(), self._cause, until=self.ready)
@@ -114,12 +120,6 @@ def walked(
     return walk
 
 
-def ready_days(schedule: Schedule) -> list[date]:
-    """For each firing, the day on which it and all earlier ones have ended."""
-    ends = ((plan.start + timedelta(hours=plan.hours or 0)).date() for plan in schedule.plans)
-    return list(accumulate(ends, max, initial=schedule.date))[1:]
-
-
 def enter_casts(inventory: Inventory, casts: Iterable[Cast]) -> None:
     """In order of date, since fractions of a piece add up. What is never cast is left out."""
     for cast in sorted(casts, key=lambda cast: cast.date):
@@ -127,9 +127,19 @@ def enter_casts(inventory: Inventory, casts: Iterable[Cast]) -> None:
             inventory.run(operation, cast.quantity, cast.date)
 
 
+def why_not_cast(process: Process, code: str) -> str:
+    """For a code that has no cast operation."""
+    if code not in process.bodies and code not in process.plant.piece_by_code:
+        return f"the plant has no piece {'or body ' * bool(process.bodies)}{code}"
+    if (body := process.made_from(code)) != code:
+        return f"{code} is not cast itself, but glazed from the body {body}"
+    return f"{code} has no cast_days, so it cannot be cast"
+
+
 def runs_of(process: Process, placements: Iterable[Placement]) -> dict[Operation, int]:
-    """How often a load runs each piece's firing."""
-    return {process.fire(piece): count for piece, count in Counter(row.piece for row in placements).items()}
+    """How often a load runs each piece's first firing, and its refire."""
+    loaded = Counter((row.piece, row.refire) for row in placements)
+    return {process.fire(piece, refire): count for (piece, refire), count in loaded.items()}
 
 
 def units_per_line(deliveries: Iterable[Delivery]) -> Counter[LineKey]:

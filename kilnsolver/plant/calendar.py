@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from datetime import date, datetime, time, timedelta
 from heapq import merge
 from itertools import takewhile
+from typing import NamedTuple
 
 from kilnsolver.errors import InputError
 from kilnsolver.plant.limits import MAX_FIRINGS
@@ -13,6 +14,23 @@ from kilnsolver.plant.model import Firing, Plant
 MAX_DAYS = 366
 """The longest horizon."""
 _KILN_IN_NAME = 200 - len("-2027-03-01-0600")
+
+
+class ClosedDays(NamedTuple):
+    plant: set[date]
+    """Those on which the whole plant rests."""
+    kilns: defaultdict[str, set[date]]
+    shops: defaultdict[str, set[date]]
+    moulds: defaultdict[str, set[date]]
+
+
+def closed_days(plant: Plant) -> ClosedDays:
+    closed = ClosedDays(set(), defaultdict(set), defaultdict(set), defaultdict(set))
+    for row in plant.closed:
+        named = ((closed.kilns, row.kiln), (closed.moulds, row.piece), (closed.shops, row.shop))
+        days = next((table[name] for table, name in named if name), closed.plant)
+        days.update(row.date + timedelta(n) for n in range(((row.until or row.date) - row.date).days + 1))
+    return closed
 
 
 def horizon(plant: Plant, day: date, days: int, since: datetime | None = None) -> list[Firing]:
@@ -44,7 +62,8 @@ def next_firings(plant: Plant, day: date | None = None) -> list[Firing]:
         return horizon(plant, day or date.today(), 1)
     if firings := list(firings_from(plant, datetime.min)):
         return firings
-    raise InputError("firings: every firing has been booked. Add the next ones, or a calendar")
+    called_off = " or called off" * any(row.cars == 0 for row in plant.firings)
+    raise InputError(f"firings: every firing has been booked{called_off}. Add the next ones, or a calendar")
 
 
 def firings_from(plant: Plant, moment: datetime) -> Iterator[Firing]:
@@ -78,24 +97,26 @@ def _recurs(plant: Plant) -> bool:
 
 
 def _all_from(plant: Plant, day: date, days: int) -> Iterator[Firing]:
-    """The rows from `day` on, among `days` days of the recurring firings. A row replaces its like."""
-    rows = sorted((row for row in plant.firings if row.start.date() >= day), key=_start)
+    """The rows from `day` on, among `days` days of the recurring firings.
+
+    A row replaces its like, and one without cars calls it off.
+    """
+    listed = [row for row in plant.firings if row.start.date() >= day]
+    rows = sorted((row for row in listed if row.cars != 0), key=_start)
     if not _recurs(plant):
         yield from rows
         return
-    replaced = {(row.kiln, row.start) for row in rows}
+    replaced = {(row.kiln, row.start) for row in listed}
     usual = (firing for firing in _recurring(plant, day, days) if (firing.kiln, firing.start) not in replaced)
     yield from merge(usual, rows, key=_start)
 
 
 def _recurring(plant: Plant, first: date, days: int) -> Iterator[Firing]:
-    closed: defaultdict[date, set[str | None]] = defaultdict(set)
-    for row in plant.closed:
-        closed[row.date].add(row.kiln or None)
+    closed = closed_days(plant)
     for offset in range(min(days, (date.max - first).days + 1)):
         day = first + timedelta(offset)
-        if None not in closed[day]:
-            yield from (firing for firing in _usual(plant, day) if firing.kiln not in closed[day])
+        if day not in closed.plant:
+            yield from (firing for firing in _usual(plant, day) if day not in closed.kilns[firing.kiln])
 
 
 def _usual(plant: Plant, day: date) -> Iterator[Firing]:
@@ -112,11 +133,16 @@ def _start(firing: Firing) -> datetime:
     return firing.start
 
 
+def _why_the_rest(plant: Plant, moment: datetime) -> str:
+    called_off = any(row.cars == 0 and row.start >= moment for row in plant.firings)
+    return "the rest are booked" + " or called off" * called_off
+
+
 def _why_none(plant: Plant, moment: datetime) -> str:
     when = f"{moment:%Y-%m-%d %H:%M}".removesuffix(" 00:00")
     if (last := last_listed(plant)) is None:
         return f"calendar: no firing starts in the two years from {when}, since every one is closed or booked"
-    cause = f"the last starts on {last:%Y-%m-%d %H:%M}" if last < moment else "the rest are booked"
+    cause = f"the last starts on {last:%Y-%m-%d %H:%M}" if last < moment else _why_the_rest(plant, moment)
     return (
         f"firings: none is left from {when} on: {cause}. Add firings or a calendar, or give an earlier date"
     )

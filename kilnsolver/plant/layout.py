@@ -1,7 +1,9 @@
 """A kiln's line of cars, numbered as the crew numbers them."""
 
+from collections import Counter
 from dataclasses import dataclass, field
 from functools import cached_property
+from itertools import islice
 from math import prod
 
 from kilnsolver.plant.model import Box, Plant
@@ -49,14 +51,15 @@ class Layout:
         return self.compartment_count + sum(-(-area // MM2_PER_COMPARTMENT) for area in areas)
 
 
-def layout_of(plant: Plant, kiln: str) -> Layout:
-    """It is worked out once for each plant, however many stages ask for it."""
-    if kiln not in plant.layouts:
-        plant.layouts[kiln] = _lay_out(plant, kiln)
-    return plant.layouts[kiln]
+def layout_of(plant: Plant, kiln: str, cars: int | None = None) -> Layout:
+    """With `cars`, of the first so many alone. Each is worked out once for a plant."""
+    known: dict[int | None, Layout] = plant.layouts.setdefault(kiln, {})
+    if cars not in known:
+        known[cars] = _lay_out(plant, kiln, cars)
+    return known[cars]
 
 
-def _lay_out(plant: Plant, kiln: str) -> Layout:
+def _lay_out(plant: Plant, kiln: str, first: int | None) -> Layout:
     groups = [group for group in plant.cars if group.kiln == kiln]
     compartments: dict[str, dict[str, Box]] = {group.car_type: {} for group in groups}
     decks: dict[str, dict[str, Box]] = {group.car_type: {} for group in groups}
@@ -65,15 +68,15 @@ def _lay_out(plant: Plant, kiln: str) -> Layout:
     for deck in plant.decks:
         decks.get(deck.car_type, {})[deck.deck] = deck.box
 
-    line = (group for group in groups for _ in range(group.count))
+    line = list(islice((group for group in groups for _ in range(group.count)), first))
     cars = tuple(
         Car(number, group.car_type, group.max_grams, compartments[group.car_type], decks[group.car_type])
         for number, group in enumerate(line, 1)
     )
     space = sum(
-        group.count * prod(box)
-        for group in groups
-        for box in (*compartments[group.car_type].values(), *decks[group.car_type].values())
+        count * prod(box)
+        for car_type, count in Counter(group.car_type for group in line).items()
+        for box in (*compartments[car_type].values(), *decks[car_type].values())
     )
     row = next(row for row in plant.kilns if row.kiln == kiln)
     return Layout(cars, space if row.max_mm3 is None else row.max_mm3, row.gap_mm)

@@ -1,7 +1,7 @@
 """Netting down the bill of materials, parents first."""
 
 from collections import Counter, defaultdict
-from collections.abc import Mapping
+from collections.abc import Container, Mapping
 from datetime import date
 from heapq import heapify, heappop, heappush
 from typing import NamedTuple
@@ -21,8 +21,13 @@ class Netting(NamedTuple):
     """The part of `short` that can be neither assembled nor bought: pieces, and items without parts."""
 
 
-def net(plant: Plant, wanted: Mapping[str, int], stock: Mapping[str, int]) -> Netting:
-    """What it takes to supply `wanted` from `stock`. Visits only the items that it reaches."""
+def net(
+    plant: Plant, wanted: Mapping[str, int], stock: Mapping[str, int], awaited: Container[str] = ()
+) -> Netting:
+    """What it takes to supply `wanted` from `stock`. Visits only the items that it reaches.
+
+    `awaited` are the bought parts of which a new purchase would come too late.
+    """
     need = dict(wanted)
     queue = [(-plant.level[item], item) for item in need]
     heapify(queue)
@@ -34,7 +39,7 @@ def net(plant: Plant, wanted: Mapping[str, int], stock: Mapping[str, int]) -> Ne
             netting.taken[item] = taken
         if short := need[item] - taken:
             netting.short[item] = short
-            if item not in plant.parts and item not in plant.bought:
+            if item not in plant.parts and (item not in plant.bought or item in awaited):
                 netting.missing[item] = short
             for child, count in plant.parts.get(item, {}).items():
                 if child not in need:

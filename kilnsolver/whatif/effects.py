@@ -3,10 +3,9 @@
 from collections.abc import Iterator
 from datetime import date
 
-from kilnsolver.plan.lateness import days_late, lateness, weight_of
+from kilnsolver.plan.lateness import days_late, lateness, ready_days, weight_of
 from kilnsolver.plan.model import Record
 from kilnsolver.plan.schedule import Schedule
-from kilnsolver.plan.walk import ready_days
 from kilnsolver.plant.model import Plant
 
 
@@ -30,17 +29,17 @@ def effects(plant: Plant, before: Schedule, after: Schedule) -> tuple[Effect, ..
     return tuple(sorted(_changes(plant, before, after), key=lambda effect: -effect.cost))
 
 
-def common_end(before: Schedule, after: Schedule) -> date:
+def common_end(plant: Plant, before: Schedule, after: Schedule) -> date:
     """The last ready day by which to judge both.
 
     An unfinished line is counted late from that day, so each schedule's own would make it seem to gain
     from the loss of the last firing.
     """
-    return max(ready_days(before)[-1], ready_days(after)[-1])
+    return max(ready_days(plant, before)[-1], ready_days(plant, after)[-1])
 
 
 def _changes(plant: Plant, before: Schedule, after: Schedule) -> Iterator[Effect]:
-    end, completes = common_end(before, after), {row.key: row.completes for row in after.lines}
+    end, completes = common_end(plant, before, after), {row.key: row.completes for row in after.lines}
     for row in before.lines:
         line, day = plant.lines[row.key], completes[row.key]
         was, now = days_late(row.due, row.completes, end), days_late(row.due, day, end)

@@ -9,11 +9,10 @@ from typing import NamedTuple, TypeVar
 from pydantic import Field, ValidationError
 
 from kilnsolver.errors import InputError
-from kilnsolver.plan.lateness import cost_of
+from kilnsolver.plan.lateness import cost_of, ready_days
 from kilnsolver.plan.model import Delivery, Plan, Record
 from kilnsolver.plan.schedule import Completion, Schedule
 from kilnsolver.plan.score import score_of
-from kilnsolver.plan.walk import ready_days
 from kilnsolver.plant.limits import MAX_NEED
 from kilnsolver.plant.model import OrderLine, Plant
 from kilnsolver.plant.spelling import Speller, quoted
@@ -91,7 +90,7 @@ def promise(
     today = _today(schedule, now)
     line = new_line(plant, item, quantity, today)
     asked = only_firing(plant, own_firings(plant, schedule))
-    days = sorted({today, *(day for day in ready_days(schedule) if day > today)})
+    days = sorted({today, *(day for day in ready_days(plant, schedule) if day > today)})
     attempts: list[_Attempt] = []
     tried: set[tuple[date, int]] = set()
     for day, seed in _tries(days, attempts):
@@ -161,7 +160,7 @@ def _attempt(
     others = {row.key: row.completes for row in after.lines if row.key != line.key}
     cost = max(
         sum(effect.cost for effect in changes),
-        cost_of(plant, others, ready_days(after)[-1]) - schedule.cost,
+        cost_of(plant, others, ready_days(plant, after)[-1]) - schedule.cost,
     )
     return _Attempt(Offer(completes=max(completes, _today(schedule, now)), cost=cost, effects=changes), after)
 
@@ -202,7 +201,7 @@ def _redated(plant: Plant, schedule: Schedule, line: OrderLine) -> Schedule:
             plan = plan.model_copy(update={"score": score})
         plans.append(plan)
     lines = redate(schedule.lines)
-    cost = cost_of(plant, {row.key: row.completes for row in lines}, ready_days(schedule)[-1])
+    cost = cost_of(plant, {row.key: row.completes for row in lines}, ready_days(plant, schedule)[-1])
     return schedule.model_copy(
         update={
             "plans": tuple(plans),

@@ -59,7 +59,7 @@ def try_firings(
     changed = only_firing(plant, firings)
     days = max(schedule.days, (firings[-1].start.date() - firings[0].start.date()).days + 1)
     tried = amended(changed, schedule.model_copy(update={"days": days}), now)
-    end = common_end(schedule, tried)
+    end = common_end(plant, schedule, tried)
 
     def cost(side: Schedule) -> int:
         return cost_of(plant, {row.key: row.completes for row in side.lines}, end)

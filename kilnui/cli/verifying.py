@@ -64,7 +64,7 @@ def _verify_schedule(plant: Plant, file: Path, schedule: Schedule) -> None:
         for problem in problems:
             say(f"{file}: {problem}")
         raise KilnError(f"{file} is not a valid schedule for this plant")
-    lines = Punctuality.of(schedule, schedule)
+    lines = Punctuality.of(plant, schedule, schedule)
     say(
         f"{file}: valid, {counted(len(schedule.plans), 'firing')}, "
         f"{lines.late:,} of {counted(lines.lines, 'order line')} late, cost {schedule.cost:,}"

@@ -146,6 +146,8 @@ class Approval(Record):
 
 class Balance(Record):
     pending: dict[str, int]
+    """Unfired pieces and bodies."""
+    repaired: dict[str, int] = {}  # noqa: RUF012
     stock: dict[str, int]
     arrivals: tuple[Arrival, ...]
     shipped: tuple[tuple[LineKey, int], ...] = ()
@@ -157,7 +159,7 @@ class Balance(Record):
 
     @property
     def counts(self) -> Counts:
-        return Counts(self.pending, self.stock, self.arrivals)
+        return Counts(self.pending, self.repaired, self.stock, self.arrivals)
 
 
 class Basis(NamedTuple):

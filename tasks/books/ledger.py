@@ -69,4 +69,4 @@ class Ledger:
         pending = {row.item: row.pending for row in entry.counts if row.pending is not None}
         stock = {row.item: row.stock for row in entry.counts if row.stock is not None}
         arrivals = had.arrivals if entry.arrivals is None else entry.arrivals
-        self._open(Counts({**had.pending, **pending}, {**had.stock, **stock}, arrivals))
+        self._open(Counts({**had.pending, **pending}, had.repaired, {**had.stock, **stock}, arrivals))

@@ -86,7 +86,7 @@ def _record_of(plant: Plant, made: Plan | Schedule) -> Callable[[Job], None]:
     if isinstance(made, Plan):
         return partial(Job.add_plan, plan=Summary.of(plant, made))
     plans = tuple(Summary.of(plant, step.plan, step.owed) for step in walk(plant, made))
-    return partial(Job.add_schedule, schedule=ScheduleSummary.of(made), plans=plans)
+    return partial(Job.add_schedule, schedule=ScheduleSummary.of(plant, made), plans=plans)
 
 
 def _encode(value: Work | BaseModel) -> bytes:

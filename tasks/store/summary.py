@@ -85,14 +85,14 @@ class ScheduleSummary(Record):
     warnings: tuple[str, ...]
 
     @classmethod
-    def of(cls, schedule: Schedule) -> Self:
+    def of(cls, plant: Plant, schedule: Schedule) -> Self:
         plans, search, baseline = schedule.plans, schedule.search, schedule.by_due_date
         return cls(
             **schedule.model_dump(include={"date", "days", "cost", "bound", "gap", "warnings"}),
             seconds=search.seconds if search else None,
             stopped_by=search.stopped_by if search else None,
-            lines=Punctuality.of(schedule, schedule),
-            by_due_date=Punctuality.of(baseline, schedule) if baseline else None,
+            lines=Punctuality.of(plant, schedule, schedule),
+            by_due_date=Punctuality.of(plant, baseline, schedule) if baseline else None,
             firings=len(plans),
             empty_firings=sum(not plan.placements for plan in plans),
             cars=sum(len({row.car for row in plan.placements}) for plan in plans),

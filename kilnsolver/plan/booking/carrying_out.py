@@ -14,7 +14,7 @@ from kilnsolver.plan.booking.shipping import Cut, ship_from
 from kilnsolver.plan.chain import firings_of
 from kilnsolver.plan.model import Delivery, Plan
 from kilnsolver.plan.schedule import Cast, Schedule
-from kilnsolver.plan.walk import enter_casts
+from kilnsolver.plan.walk import enter_casts, why_not_cast
 from kilnsolver.plant.calendar import booked_firings
 from kilnsolver.plant.model import Booked, Plant
 
@@ -76,10 +76,8 @@ def with_booked(plant: Plant, marks: Iterable[Booked]) -> Plant:
 
 def _cast(booking: Booking, inventory: Inventory, casts: Sequence[Cast]) -> None:
     for cast in casts:
-        if cast.piece not in booking.plant.piece_by_code:
-            raise InputError(f"casts: the plant has no piece {cast.piece}")
         if inventory.process.cast(cast.piece) is None:
-            raise InputError(f"casts: {cast.piece} has no cast_days, so it cannot be cast")
+            raise InputError(f"casts: {why_not_cast(inventory.process, cast.piece)}")
         booking.cast += cast.quantity
     enter_casts(inventory, casts)
 

@@ -15,9 +15,9 @@ from typing import NamedTuple
 import numpy as np
 
 from kilnsolver.flow.process import Process
+from kilnsolver.plan.lateness import ready_days
 from kilnsolver.plan.model import Placement, Plan
 from kilnsolver.plan.schedule import Schedule
-from kilnsolver.plan.walk import ready_days
 from kilnsolver.plant.layout import Layout, layout_of
 from kilnsolver.plant.model import Box, Piece, Plant
 from kilnsolver.plant.netting import net
@@ -194,7 +194,7 @@ class _Thinning:
 
     def _needed_by_then(self, schedule: Schedule) -> np.ndarray:
         """How many pieces must have been fired once each firing has ended."""
-        ready, plant = ready_days(schedule), self._plant
+        ready, plant = ready_days(self._plant, schedule), self._plant
         falling_due: defaultdict[int, Counter[str]] = defaultdict(Counter)
         deliveries = (schedule.from_stock, *(plan.deliveries for plan in self._plans))
         for day, rows in zip((schedule.date, *ready), deliveries, strict=True):

@@ -55,7 +55,7 @@ def schedule(flags: ScheduleFlags, out: OutFolder = Path("schedule"), local: Loc
         from kilnsolver.report import Stamp, render_schedule
 
         files = render_schedule(request.plant, made, settings.language, Stamp(local_time(settings), job_id))
-    deliver_schedule(out, files, ScheduleSummary.of(made))
+    deliver_schedule(out, files, ScheduleSummary.of(request.plant, made))
 
 
 @takes_flags

@@ -6,10 +6,11 @@ from datetime import date
 import pytest
 
 from kilnsolver.plan.chain import firings_of
+from kilnsolver.plan.lateness import ready_days
 from kilnsolver.plan.schedule import Schedule
 from kilnsolver.plan.schedule_checker import broken_schedule
 from kilnsolver.plan.score import as_deliveries, scored_plan
-from kilnsolver.plan.walk import ready_days, walked
+from kilnsolver.plan.walk import walked
 from kilnsolver.report.findings.dropping import droppable
 from tests.examples import changed
 from tests.kilnsolver.plan.schedules import DAY, plan_of
@@ -29,7 +30,7 @@ def assert_claims_hold(plant, schedule):
         del loads[claim.position]
     for move in (move for claim in claims for move in claim.moves):
         loads[move.position].append(move.placement)
-    ready, delivered = ready_days(schedule), {n: Counter() for n in (-1, *loads)}
+    ready, delivered = ready_days(plant, schedule), {n: Counter() for n in (-1, *loads)}
     planned = (schedule.from_stock, *(plan.deliveries for plan in schedule.plans))
     for day, rows in zip((DAY, *ready), planned, strict=True):
         for row in rows:

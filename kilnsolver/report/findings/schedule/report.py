@@ -74,12 +74,12 @@ class ScheduleReport:
 
     @cached_property
     def punctuality(self) -> Punctuality:
-        return Punctuality.of(self.schedule, self.schedule)
+        return Punctuality.of(self.plant, self.schedule, self.schedule)
 
     @cached_property
     def by_due_date(self) -> Punctuality | None:
         baseline = self.schedule.by_due_date
-        return Punctuality.of(baseline, self.schedule) if baseline else None
+        return Punctuality.of(self.plant, baseline, self.schedule) if baseline else None
 
     @cached_property
     def holds(self) -> list[Hold]:
