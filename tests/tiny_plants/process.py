@@ -191,4 +191,5 @@ def _few_cars(rng, tables):
     tables["compartments"] = [row for row in tables["compartments"] if row["compartment"] == "C0"]
     tables["cars"][0]["count"] = 1 if tables["decks"] else 3
     for firing in tables["firings"]:
-        firing.setdefault("cars", rng.choice([None, 1, 1, 2]))
+        cars = sum(row["count"] for row in tables["cars"] if row["kiln"] == firing["kiln"])
+        firing.setdefault("cars", rng.choice([None, 1, 1, min(2, cars)]))
