@@ -9,6 +9,8 @@ from itertools import islice
 _NEIGHBOURS = 20
 _SHOWN = 5
 _LONGEST = 60
+_ESCAPES = {code: f"\\u{code:04x}" for code in (*range(32), 127)} | {9: "\\t", 10: "\\n"}
+"""So that a message stays on one line, and shows what a terminal would hide or obey."""
 
 
 class Speller:
@@ -34,7 +36,8 @@ class Speller:
 
 def quoted(value: object) -> str:
     text = f"{value:.15g}" if isinstance(value, float) else str(value)
-    return f'"{text}"' if len(text) <= _LONGEST else f'"{text[:_LONGEST]}..."'
+    text = text if len(text) <= _LONGEST else f"{text[:_LONGEST]}..."
+    return f'"{text.translate(_ESCAPES)}"'
 
 
 def some(names: Collection[object], most: int = _SHOWN) -> str:

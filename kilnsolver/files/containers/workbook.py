@@ -34,8 +34,8 @@ class Workbook:
             sheets = [sheet for sheet in self._book.sheets_metadata if sheet.typ == SheetTypeEnum.WorkSheet]
         self.visible = {sheet.name: sheet.visible == SheetVisibleEnum.Visible for sheet in sheets}
         """For each sheet, in order, whether the user sees it."""
-        if self._is_ours():
-            self.visible.pop(INSTRUCTIONS, None)
+        self._check_format()
+        self.visible.pop(INSTRUCTIONS, None)
 
     def sheet(self, name: str) -> Sheet:
         place = f"{self._name}, sheet {name}"
@@ -69,14 +69,13 @@ class Workbook:
             self._parts = xlsx_parts(self._archive)
         check_declared_sizes(self._archive, surveyed={"content.xml", *self._parts.values()})
 
-    def _is_ours(self) -> bool:
-        """Whether it states a format, which must then be one that can be read."""
+    def _check_format(self) -> None:
+        """If it states a format, that must be one that can be read."""
         version = ""
         with suppress(CalamineError):  # Only .xlsx has properties.
             version = self._book.workbook_properties.custom_properties.get(FORMAT_PROPERTY, "")
         if version and (problem := format_problem(int(version) if version.isdecimal() else version)):
             raise InputError(f"{self._name}: {problem}")
-        return bool(version)
 
     @contextmanager
     def _guard(self) -> Iterator[None]:

@@ -109,6 +109,9 @@ class _Choice:
             self._found[kind.name] = joined
 
     def _may_continue(self, source: Source, kind: TableKind, found: list[Source]) -> bool:
+        if kind.name in PROCESS_TABLES:
+            # One column of codes is all that they need, and any other sheet has that.
+            return resembles(source.title, kind) and self._is_process_table(source, kind)
         is_alike = self._is_titled(source, kind) or any(source.file == other.file for other in found)
         return (is_alike or kind.name == "orders") and self._fits(source, kind, by_title=is_alike)
 
@@ -164,6 +167,12 @@ class _Choice:
                     f"{source}, column {label}: ignored; to keep these levels, {remedy}"
                 )
             return False
+        is_named = kind in (table_named(source.title), table_named(Path(source.file).stem))
+        if not is_named or (kind.name == "bodies" and self._is_about_pieces(source)):
+            return False
+        # Under the very name, a file that is empty or lacks a column is a failed export, and an error.
+        if source.title == kind.name and (not headings or kind.fields.keys() & headings):
+            return True
         plain = sum(column.rank < DOUBTFUL for column in columns.values())
         return plain > 1 or 0 < len(columns) == len(headings)
 
@@ -232,15 +241,23 @@ class _Choice:
 
     def _lists_pieces(self, source: Source) -> bool:
         """Then it is not the assemblies, whatever its name: a list of stock has both."""
-        pieces = (self._sees.rows(each, KINDS["pieces"], ["piece"]) for each in self._found.get("pieces", []))
-        return not self._sees.rows(source, KINDS["assemblies"], ["item"]).isdisjoint(chain(*pieces))
+        return not self._sees.rows(source, KINDS["assemblies"], ["item"]).isdisjoint(self._pieces())
+
+    def _is_about_pieces(self, source: Source) -> bool:
+        """Some plants call their unfired pieces bodies."""
+        codes = self._sees.rows(source, KINDS["bodies"], ["body"])
+        return bool(self._sees.columns(source, KINDS["pieces"]) or (codes and codes <= self._pieces()))
+
+    def _pieces(self) -> set[tuple[str, ...]]:
+        sources = self._found.get("pieces", [])
+        return set(chain(*(self._sees.rows(each, KINDS["pieces"], ["piece"]) for each in sources)))
 
     def _report_leftovers(self) -> None:
         log, spare, absent = self._log, self._spare, lacking(self._found)
         unread = [*log.unread, *map(str, spare)]
         log.ignored += map(str, spare)
         for kind in (*PLANT_KINDS.values(), *(KINDS[name] for name in COUNTS)):
-            alike = [name for name in unread if resembles(_title_in(name), kind)]
+            alike = [name for name in unread if _may_be_called(_title_in(name), kind)]
             if kind.name in absent:
                 hint = f"add {kind.name}.csv, or a sheet named {kind.name}"
                 hint = f"did you mean {alike[0]}? It lacks some of the columns" if alike else hint
@@ -269,6 +286,10 @@ class _Choice:
             is_other = any(self._sees.columns(source, KINDS[name]) for name in ("bom", "pieces"))
             return bool(columns) and not is_other and not self._fits(source, KINDS["orders"], by_title=False)
         return kind.columns_needed >= 3 and self._fits(source, kind, by_title=False)
+
+
+def _may_be_called(title: str, kind: TableKind) -> bool:
+    return resembles(title, kind) and table_named(title) in (None, kind)
 
 
 def _title_in(name: str) -> str:

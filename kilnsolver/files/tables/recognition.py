@@ -14,7 +14,7 @@ from kilnsolver.files.limits import HEADER_ROWS
 from kilnsolver.files.mapping import Settings, TableSettings
 from kilnsolver.files.notation.periods import names_a_time
 from kilnsolver.files.notation.vocabulary import KINDS, TableKind, key_of, mentions, words_of
-from kilnsolver.files.tables.headers import assign, claims, columns_in, find_header, texts
+from kilnsolver.files.tables.headers import assign, claims, columns_in, find_header, likely_header, texts
 from kilnsolver.files.tables.headings import Column
 from kilnsolver.files.tables.rows import says_total
 from kilnsolver.plant.spelling import quoted
@@ -47,8 +47,7 @@ class Recogniser:
     def glance(self, source: Source, kind: TableKind) -> tuple[list[str], dict[str, Column]]:
         """Its headings, and its columns as that table, however few they are."""
         sheet, settings = self.sheet(source, kind), self.settings_of(source, kind)
-        header = find_header(sheet, kind, settings) if sheet else None
-        headings = header.headings if header else []
+        headings = (find_header(sheet, kind, settings) or likely_header(sheet)).headings if sheet else []
         return list(filter(None, headings)), assign(claims(headings, kind, settings), kind)
 
     def rows(self, source: Source, kind: TableKind, names: Sequence[str]) -> set[tuple[str, ...]]:

@@ -10,9 +10,10 @@ from kilnsolver import InputError, Plant, load_plant
 from kilnsolver.files import read_plant, write_plant
 from kilnsolver.files.notation.vocabulary import PLANT_KINDS
 from kilnsolver.plant.model import COLUMNS
-from tests.kilnsolver.files.folders import TINY, write_workbook
+from tests.kilnsolver.files.folders import TINY, patch_archive, write_workbook
 from tests.kilnsolver.files.process import RECORDS, ROWS
 from tests.kilnsolver.files.saving import as_html, as_mhtml, as_xml_2003
+from tests.tiny_plants.plants import tiny_plant
 
 WORKS = Plant.model_validate(RECORDS)
 
@@ -71,6 +72,14 @@ def test_the_other_kinds_of_file(tmp_path, save):
     assert load_plant(tmp_path) == WORKS
 
 
+def test_another_sheet_with_codes_is_no_second_list_of_bodies(tmp_path):
+    sheets = ROWS | {"Warehouse": [["Code", "On hand"], ["LID", 7]], "Notes": [["Name"], ["Ask Ana"]]}
+    del sheets["assemblies"], sheets["arrivals"], sheets["bom"], sheets["orders"], sheets["stock_levels"]
+    reading = read_plant(write_workbook(tmp_path / "plant.xlsx", sheets))
+    assert (reading.plant.stock["LID"], reading.plant.bodies) == (7, WORKS.bodies)
+    assert not [warning for warning in reading.warnings if "bodies" in warning or "shops" in warning]
+
+
 def test_json(tmp_path):
     (tmp_path / "plant.json").write_text(json.dumps(RECORDS))
     assert load_plant(tmp_path / "plant.json") == WORKS
@@ -80,6 +89,20 @@ def test_json(tmp_path):
 def test_a_round_trip(tmp_path, form):
     write_plant(WORKS, tmp_path / form)
     reading = read_plant(tmp_path / form)
+    assert (reading.plant, reading.warnings) == (WORKS, [])
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_random_plants_survive_each_clean_form(tmp_path, seed):
+    plant = tiny_plant(seed, process=True)
+    for form in ("folder", "plant.xlsx", "plant.json"):
+        write_plant(plant, tmp_path / form)
+        assert load_plant(tmp_path / form) == plant
+
+
+def test_the_instructions_are_no_table_after_a_program_has_dropped_the_format(tmp_path):
+    write_plant(WORKS, tmp_path / "a.xlsx")
+    reading = read_plant(patch_archive(tmp_path / "a.xlsx", tmp_path / "b.xlsx", b"kilnsolver format", b"x"))
     assert (reading.plant, reading.warnings) == (WORKS, [])
 
 
@@ -222,6 +245,30 @@ def test_the_model_has_the_same_checks(name, old, new, row, column, cause):
 @pytest.mark.parametrize(("name", "old", "new"), [("bodies", "4,60", "4,0"), ("shops", "100", "0")])
 def test_idle_moulds_and_shops_may_have_batches(works, name, old, new):
     assert not works.edit(f"{name}.csv", old, new).plant.schedule_errors
+
+
+@pytest.mark.parametrize(
+    ("name", "text", "cause"),
+    [
+        ("bodies.csv", "", "bodies.csv: is empty"),
+        ("stock_levels.csv", "", "stock_levels.csv: is empty"),
+        ("shops.csv", "days,casts_per_day\nMon-Sat,100", "shops needs the columns shop"),
+        ("stock_levels.csv", "item,min_stok\nWC,5", 'min_stock is missing; did you mean B "min_stok"?'),
+    ],
+)
+def test_a_failed_export_is_an_error(works, name, text, cause):
+    (error,) = works.write(name, text).plant.schedule_errors
+    assert cause in error
+
+
+def test_unused_stock_levels_are_not_said_to_be_decks(tiny):
+    assert "if that is the table stock_levels" in tiny.write("Stock levels.csv", "What,Least\nx,1").warnings
+
+
+@pytest.mark.parametrize(("cell", "shown"), [('"a\nb"', r'"a\nb"'), ("\x1b[32ma", r'"\u001b[32ma"')])
+def test_an_error_shows_control_characters(works, cell, shown):
+    (error,) = works.edit("bodies.csv", "bowls", cell).plant.schedule_errors
+    assert f"{shown} is unknown" in error
 
 
 def test_closed_spans_are_limited_together(works):

@@ -22,6 +22,7 @@ from tests.kilnsolver.files.folders import TINY
         ("firings", "Cars", ["1-2", "2"]),
         ("firings", "Cars", ["14", "2"]),
         ("assemblies", "Lead time", ["5", "3"]),
+        ("assemblies", "Lead Days", ["5", "3"]),
         ("assemblies", "Min stock", ["5", "3"]),
         ("orders", "Value", ["high", "low"]),
         ("orders", "Value", ["120", "-40"]),
@@ -102,6 +103,9 @@ def test_a_value_still_shows_that_a_balance_is_money(tiny):
         ("Shops.csv", "Shop,City\nBaths & Co,Leeds\nBaths & Co,York"),
         ("shops.csv", "Name,City\nBaths & Co,Leeds"),
         ("Bodies.csv", "Body,Kaolin %,Qty\nVC,28,1\nVC,30,2"),
+        ("Bodies.csv", "Code,Casts per day\nBOWL,60\nTANK,90"),
+        ("Moulds.csv", "Mould,Casts per day\nBOWL,60\nM-2,90"),
+        ("Stock levels 2027-03-01.csv", "Item,Min stock\nLID,4\nCLAY,500"),
         ("Holidays.csv", "Employee,From,To\nAna,2027-03-01,2027-03-12"),
     ],
 )
@@ -115,6 +119,10 @@ def test_stock_levels_that_are_the_stock_on_hand(tiny):
     assert 'column C "Min stock": ignored; to keep these levels, put file =' in tiny.warnings
     tiny.edit("Stock Levels.csv", "\nCLAY,900,500", "").mapping('[stock_levels]\nfile = "Stock Levels.csv"')
     assert (tiny.plant.stock["SET"], tiny.values("stock_levels", "min_stock")) == (7, [20])
+
+
+def test_pieces_that_are_called_bodies(tiny):
+    assert tiny.edit("pieces.csv", "piece,", "Code,").rename("pieces.csv", "Bodies.csv").plant == TINY
 
 
 def test_products_with_a_least_stock_are_still_the_assemblies(tiny):
