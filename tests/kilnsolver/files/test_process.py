@@ -92,7 +92,7 @@ def test_a_round_trip(tmp_path, form):
     assert (reading.plant, reading.warnings) == (WORKS, [])
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", range(20))
 def test_random_plants_survive_each_clean_form(tmp_path, seed):
     plant = tiny_plant(seed, process=True)
     for form in ("folder", "plant.xlsx", "plant.json"):
