@@ -13,7 +13,7 @@ from kilnsolver.options import Options
 from kilnsolver.plan.chain import units_per_item
 from kilnsolver.plan.deliveries import by_urgency
 from kilnsolver.plant.model import Firing, OrderLine, Plant
-from kilnsolver.plant.netting import paper_demand
+from kilnsolver.plant.netting import paper_demand, to_buy
 
 # A unit of a required order is worth more than a whole kiln, and the bonus is taken off again in
 # `base_score`. So a plan that ships them all has its true score, and the bound holds for such plans.
@@ -66,7 +66,9 @@ class Demand:
             wants.append((index[item], values.total(), min(values.total(), previous[item]), *tiers, *span))
 
         children = [plant.parts.get(name, {}) for name in names]
-        stock = (plant.stock[name] + locked.get(name, 0) for name in names)
+        # Bought parts never hold up a plan, so there are as many as all its wants would need.
+        bought = to_buy(plant, {item: sum(line.quantity for line in lines) for item, lines in wanted.items()})
+        stock = (plant.stock[name] + locked.get(name, 0) + bought.get(name, 0) for name in names)
         self.items = np.array(
             [(n, *span) for n, span in zip(stock, _spans(map(len, children)), strict=True)], ITEM
         )
