@@ -8,6 +8,7 @@ from typing import Any
 from config.settings import BooksMode, Language
 from kilnsolver.errors import InputError
 from kilnsolver.plan.booking.results import Result
+from kilnsolver.plan.booking.shipping import without_parts
 from kilnsolver.plan.chain import firing_of
 from kilnsolver.plan.model import Delivery, Plan
 from kilnsolver.plan.schedule import Schedule
@@ -65,6 +66,9 @@ class Books:
                 [work.load_of(tables, None, one.firing_key) for one in accounts.unbooked] if accounts else []
             )
             casts = work.casts_today(tables, schedule, last_entry, now)
+        from_stock = work.left_to_ship(schedule, since)
+        if from_stock and accounts and any(line.together for line in accounts.files.orders):
+            from_stock = without_parts(accounts.plant(), from_stock)
         return Today(
             now=now,
             job=current.job.id if current else None,
@@ -72,7 +76,7 @@ class Books:
             firings=loads,
             to_book=list(filter(None, over)),
             casts=casts,
-            from_stock=work.left_to_ship(schedule, since),
+            from_stock=from_stock,
             files_behind=bool(accounts and _files_behind(accounts)),
             outdated=bool(planning and work.is_outdated(planning, loads, since)),
             alarms=alarms_of(self._client.app, accounts, current, runs, now),
@@ -196,9 +200,19 @@ class Books:
         """Record what left from stock. A delivery that the stock does not cover is cut."""
         return self._record(lambda _, books: books.shipment(deliveries), by, key, "ship", deliveries)
 
-    def breakage(self, pieces: Mapping[str, int], *, by: str, key: str | None = None) -> Entry:
-        """Record pieces that broke before they were fired."""
-        return self._record(lambda _, books: books.breakage(pieces), by, key, "breakage", pieces)
+    def breakage(
+        self,
+        pieces: Mapping[str, int],
+        repaired: Mapping[str, int] | None = None,
+        *,
+        by: str,
+        key: str | None = None,
+    ) -> Entry:
+        """Record pieces and bodies that broke before they were fired, and `repaired` ones before a refire."""
+        request = [pieces, repaired] if repaired else [pieces]
+        return self._record(
+            lambda _, books: books.breakage(pieces, repaired or {}), by, key, "breakage", *request
+        )
 
     def stocktake(
         self,

@@ -11,6 +11,7 @@ from kilnsolver.errors import InputError
 from kilnsolver.firing.problem.build import locked_placements, require_compartments
 from kilnsolver.options import Options, ScheduleOptions
 from kilnsolver.plan.chain import firing_of, firings_around
+from kilnsolver.plan.loadable import Loadable
 from kilnsolver.plan.model import Plan
 from kilnsolver.plan.replanning import lock_obstacles, order_obstacles
 from kilnsolver.plant.calendar import booked_firings, firings_from, next_firings
@@ -46,7 +47,8 @@ def _to_plan(plant: Plant, options: Options) -> list[Firing]:
     elif options.lock_cars:
         faults += lock_obstacles(plant, firings[0], options.lock_cars, locked)
     if options.require and not faults:
-        faults += order_obstacles(plant, firings[0], options.require, options.exclude, locked)
+        loadable = Loadable(plant, firings[0], options.previous, options.lock_cars)
+        faults += order_obstacles(plant, firings[0], options.require, options.exclude, locked, loadable)
     if faults:
         raise InputError(*faults)
     return firings
@@ -59,7 +61,7 @@ def _chosen(plant: Plant, options: Options) -> list[Firing]:
         firing = firing_of(plant, previous)
         if firing is None:
             # A firing that was put off is still the same load, provided that its name is unambiguous.
-            namesakes = [row for row in plant.firings if row.firing == previous.firing]
+            namesakes = [row for row in plant.firings if row.firing == previous.firing and row.cars != 0]
             if len(namesakes) != 1:
                 raise InputError(
                     f"the plant has no firing {previous.firing} at {previous.start:%Y-%m-%d %H:%M}"

@@ -55,6 +55,12 @@ class Inventory:
         line = self.process.plant.lines.get(key)
         return (line.quantity if line else 0) - self.shipped[key]
 
+    def available(self, buffer: Buffer, day: date) -> int:
+        """What can be taken on that day, with what is made on demand out of other buffers."""
+        source = self.process.on_demand(buffer)
+        made = self.available(source.takes, day) if source and source.takes else 0
+        return max(0, self.level(buffer, day)) + made
+
     def lacking(self, runs: Mapping[Operation, int], day: date) -> dict[Operation, int]:
         """How many of these runs would find nothing to take on that day."""
         claimed: Counter[Buffer] = Counter()

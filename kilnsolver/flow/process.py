@@ -44,7 +44,7 @@ class Process:
 
     def may_fire(self, kiln: str, refire: bool) -> bool:
         """Whether this kiln takes repaired pieces, or else unfired ones."""
-        return self._kilns[kiln].fires in ("both", "refire" if refire else "first")
+        return kiln not in self._kilns or self._kilns[kiln].fires in ("both", "refire" if refire else "first")
 
     def on_demand(self, buffer: Buffer) -> Operation | None:
         """The operation that makes what this buffer lacks."""

@@ -16,7 +16,7 @@ def most_good(inventory: Inventory, piece: str) -> int:
         process.cast(process.made_from(piece)),
     )
     endless = cast and all(resource.per_day != 0 for resource in cast.resources)
-    unfired = MAX_NEED - (0 if endless else inventory.lacking({fire: MAX_NEED}, date.max).get(fire, 0))
+    unfired = MAX_NEED if endless else inventory.available(process.unfired(piece), date.max)
     good, repaired = fire.gives
     again = refire.output.of(inventory.level(repaired.buffer) + repaired.of(unfired))
     return inventory.level(good.buffer) + good.of(unfired) + again

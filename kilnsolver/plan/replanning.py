@@ -5,8 +5,10 @@ from collections.abc import Collection, Iterator, Mapping, Sequence
 from itertools import combinations
 
 from kilnsolver.errors import InputError
+from kilnsolver.flow.process import Process
 from kilnsolver.plan.chain import stock_after
 from kilnsolver.plan.checker import broken_load
+from kilnsolver.plan.loadable import Loadable
 from kilnsolver.plan.model import Change, Placement
 from kilnsolver.plant.layout import layout_of
 from kilnsolver.plant.model import Firing, LineKey, Piece, Plant
@@ -33,9 +35,10 @@ def lock_obstacles(
     plant: Plant, firing: Firing, cars: Collection[int], locked: Sequence[Placement]
 ) -> list[str]:
     """Why these cars cannot stay as they are on today's plant."""
-    count = len(layout_of(plant, firing.kiln).cars)
+    count = len(layout_of(plant, firing.kiln, firing.cars).cars)
     if unknown := sorted(number for number in cars if not 1 <= number <= count):
-        return [f"cannot lock car {unknown[0]}: kiln {firing.kiln} has cars 1 to {count}"]
+        owner = f"kiln {firing.kiln}" if firing.cars is None else f"firing {firing.firing}"
+        return [f"cannot lock car {unknown[0]}: {owner} has cars 1 to {count}"]
     return [
         f"the locked cars cannot stay as they are: {fault}" for fault in broken_load(plant, firing, locked)
     ]
@@ -47,6 +50,7 @@ def order_obstacles(
     orders: Collection[str],
     excluded: Collection[str],
     locked: Sequence[Placement],
+    loadable: Loadable,
 ) -> list[str]:
     """The plain reasons why these orders cannot all ship in full after this firing."""
     wanted: Counter[str] = Counter()
@@ -55,7 +59,7 @@ def order_obstacles(
             wanted[line.item] += line.quantity
     aboard = Counter(row.piece for row in locked)
     missing = net(plant, wanted, stock_after(plant, aboard, {})).missing
-    reasons = [*_piece_obstacles(plant, firing, missing, excluded, aboard)]
+    reasons = [*_piece_obstacles(plant, firing, missing, excluded, aboard, loadable)]
     reasons += _pair_obstacles(
         plant, [plant.piece_by_code[c] for c in (*missing, *aboard) if c in plant.piece_by_code]
     )
@@ -80,9 +84,14 @@ def require_shipped(
 
 
 def _piece_obstacles(
-    plant: Plant, firing: Firing, missing: Mapping[str, int], excluded: Collection[str], aboard: Counter[str]
+    plant: Plant,
+    firing: Firing,
+    missing: Mapping[str, int],
+    excluded: Collection[str],
+    aboard: Counter[str],
+    loadable: Loadable,
 ) -> Iterator[str]:
-    cars = layout_of(plant, firing.kiln).cars
+    cars = layout_of(plant, firing.kiln, firing.cars).cars
     rooms = {(car.max_grams, box) for car in cars for box in car.compartments.values()}
     decks = {(car.max_grams, box) for car in cars for box in car.decks.values()}
     places = " or ".join(["compartment"] * bool(rooms) + ["deck"] * bool(decks))
@@ -92,8 +101,11 @@ def _piece_obstacles(
             yield f"{count} more of {code} are needed, and it has no parts to fire"
         elif code in excluded:
             yield f"{code} is needed, but is excluded"
-        elif count > piece.pending - aboard[code]:
-            yield f"{count - piece.pending + aboard[code]} more of {code} must be cast first"
+        elif (short := count + aboard[code] - loadable.count(code)) > 0:
+            if not Process(plant).may_fire(firing.kiln, refire=False):
+                yield f"{short} more of {code} are needed, and kiln {firing.kiln} takes only refires"
+            else:
+                yield f"{short} more of {code} must be {'glazed' if piece.body else 'cast'} first"
         elif not (
             any(piece.grams <= limit and piece.fits(box) for limit, box in rooms)
             or any(piece.grams <= limit and piece.fits_deck(box) for limit, box in decks)

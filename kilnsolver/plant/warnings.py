@@ -1,12 +1,12 @@
 """What is allowed in a plant but probably not meant."""
 
 import re
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Sequence
 from datetime import timedelta
 from math import inf
 from operator import attrgetter
 
-from kilnsolver.plant.model import Box, Piece, Plant
+from kilnsolver.plant.model import TABLES, Body, Box, Moulded, Piece, Plant, Row, only_for_schedules
 from kilnsolver.plant.spelling import Speller, quoted, some
 
 _SMALLEST_PIECE_MM = 30
@@ -35,18 +35,31 @@ def plant_warnings(plant: Plant) -> list[str]:
 
 
 def firing_warnings(plant: Plant) -> list[str]:
-    """What to say when firings are planned one by one: that leaves casting and rejects out of account."""
-    given = {
-        "yield": any(piece.yield_ < 1 for piece in plant.pieces),
-        "cast_days": any(piece.cast_days is not None for piece in plant.pieces),
-        "casts_per_day": any(piece.casts_per_day is not None for piece in plant.pieces),
-        "arrivals": bool(plant.arrivals),
-    }
-    unused = [name for name, is_given in given.items() if is_given]
+    """What to say when firings are planned one by one: that leaves the process around the kiln out."""
     if plant.schedule_errors:
         first = plant.schedule_errors[0]
-        return [f"only `schedule` uses {', '.join(given)}; this stops it, but not a plan: {first}"]
-    return [f"only `schedule` uses {', '.join(unused)}"] if unused else []
+        return [f"only `schedule` uses the process around the kiln; this stops it, but not a plan: {first}"]
+    unused = [
+        name
+        for table, row in TABLES.items()
+        for name in _for_schedules(table, row, getattr(plant, table))
+        # A plan keeps to these: it has no firing on a closed day, and no unfired ware in a refire kiln.
+        if name not in ("closed", "fires", "body")
+    ]
+    unused += ["closed days of shops and moulds"] * any(row.shop or row.piece for row in plant.closed)
+    sees = ", so a plan loads only pieces that are glazed already" * bool(plant.bodies)
+    return [f"only `schedule` uses {', '.join(unused)}{sees}"] if unused else []
+
+
+def _for_schedules(table: str, row: type[Row], rows: Sequence[Row]) -> Iterator[str]:
+    """The table, or else its columns, as far as they are filled in and only a schedule uses them."""
+    if only_for_schedules(table):
+        yield from [table] * bool(rows)
+        return
+    for name, field in row.model_fields.items():
+        column = field.alias or name
+        if only_for_schedules(table, column) and any(getattr(one, name) != field.default for one in rows):
+            yield column
 
 
 def unloadable(plant: Plant) -> set[str]:
@@ -55,14 +68,16 @@ def unloadable(plant: Plant) -> set[str]:
 
 
 def _nothing_to_do(plant: Plant) -> Iterator[str]:
-    if not any(line.quantity for line in plant.orders):
+    if not plant.stock_levels and not any(line.quantity for line in plant.orders):
         yield "there are no orders, so plans only fill the kiln"
-    if not plant.arrivals and not any(piece.pending or _is_cast(piece) for piece in plant.pieces):
+    ware: list[Piece | Body] = [*plant.pieces, *plant.bodies]
+    waiting = plant.arrivals or any(piece.repaired for piece in plant.pieces)
+    if not waiting and not any(row.pending or _is_cast(row) for row in ware):
         yield "nothing is pending, so the kiln stays empty"
 
 
-def _is_cast(piece: Piece) -> bool:
-    return piece.cast_days is not None and piece.casts_per_day != 0
+def _is_cast(row: Moulded) -> bool:
+    return row.cast_days is not None and row.casts_per_day != 0
 
 
 def _shapes(plant: Plant) -> Shapes:
@@ -143,6 +158,11 @@ def _loose_ends(plant: Plant) -> Iterator[str]:
     for table in ("compartments", "decks"):
         if spare := dict.fromkeys(row.car_type for row in getattr(plant, table) if row.car_type not in used):
             yield f"no kiln has cars of this type, so its {table} are not used: {some(spare)}"
+    fires = {kiln.fires for kiln in plant.kilns}
+    if fires == {"refire"}:
+        yield "every kiln takes only refires, so no unfired piece is ever loaded"
+    if fires == {"first"} and (rejects := [row.piece for row in plant.pieces if row.refire or row.repaired]):
+        yield f"no kiln takes refires, so these are never fired again: {some(rejects)}"
     if plant.firings:
         day = min(firing.start for firing in plant.firings).date()
         if far := [f"{line.order} ({line.due})" for line in plant.orders if abs(line.due - day) > _FAR]:

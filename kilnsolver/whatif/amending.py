@@ -21,8 +21,11 @@ def own_firings(plant: Plant, schedule: Schedule) -> list[Firing]:
 
 
 def only_firing(plant: Plant, firings: Sequence[Firing]) -> Plant:
-    """The plant with no other firings, so that none of the calendar's moves into the horizon."""
-    return plant.replace(firings=tuple(firings), calendar=(), closed=())
+    """The plant with no other firings, so that none of the calendar's moves into the horizon.
+
+    Its closed days stay, for the shops and the moulds. Rows of `firings` fire all the same.
+    """
+    return plant.replace(firings=tuple(firings), calendar=())
 
 
 def settled(schedule: Schedule, now: datetime | None) -> set[int]:
@@ -48,4 +51,5 @@ def amended(
         cast_from=now.date() + timedelta(1) if now else None,
         seed=seed,
     )
-    return found.model_copy(update={"casts": made + found.casts})
+    rules = min(schedule.rules, found.rules) if made else found.rules
+    return found.model_copy(update={"casts": made + found.casts, "rules": rules})

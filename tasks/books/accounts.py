@@ -7,12 +7,16 @@ from functools import cached_property
 from typing import Any
 
 from kilnsolver.errors import InputError
+from kilnsolver.flow.counts import Counts
+from kilnsolver.flow.inventory import RECORDED
+from kilnsolver.flow.model import Action, Buffer, Operation, State
 from kilnsolver.flow.process import Process
 from kilnsolver.plan.booking.carrying_out import with_booked
-from kilnsolver.plan.booking.results import MOST_FIRED, Fired, Result, what_was_fired
+from kilnsolver.plan.booking.results import MOST_FIRED, Fired, Result, as_expected, as_planned, what_was_fired
 from kilnsolver.plan.booking.shipping import ship_from
 from kilnsolver.plan.chain import firing_of
 from kilnsolver.plan.model import Delivery, Plan
+from kilnsolver.plan.walk import why_not_cast
 from kilnsolver.plant.model import Arrival, Booked, Plant
 from tasks.books.entries import Approval, Basis, Counted, Entry, Kind, Shipped, end_of
 from tasks.books.history import Tables
@@ -33,6 +37,8 @@ class Accounts:
             if approval.state == "open" and approval.firing_key not in self.booked
         ]
         """Of the firings that neither the balance nor a booking holds."""
+        self._today = max([now, *(entry.happened for entry in self.entries)]).date()
+        """No entry is later, even if the clock has been set back."""
 
     @cached_property
     def unbooked(self) -> list[Approval]:
@@ -53,13 +59,13 @@ class Accounts:
     def as_planned(self, approvals: Iterable[Approval]) -> list[Entry]:
         """The bookings that these firings would get if nothing differed from their plans."""
         assumed: list[Entry] = []
-        ledger = Ledger(self.files, self.basis.balance, self.entries)
+        ledger = self._ledger_for(datetime.max)
         for plan in (approval.plan for approval in approvals):
-            known = (row for row in plan.loaded.items() if row[0] in self.files.piece_by_code)
-            load = [Fired(piece=code, planned=count, fired=count) for code, count in known]
             ended = min(end_of(plan), self.now)
             if any(entry.kind == "stocktake" for entry in self.entries):
                 ledger = self._ledger_for(ended, assumed)
+            known = (row for row in as_planned(plan).values() if row.piece in self.files.piece_by_code)
+            load = [as_expected(ledger.inventory, row, date.max) for row in known]
             assumed.append(self._firing(ledger, plan, load, plan.deliveries, ended))
         return assumed
 
@@ -80,14 +86,15 @@ class Accounts:
     def booking(self, plan: Plan, results: Iterable[Result], ship: bool, happened: datetime) -> Entry:
         (load,) = what_was_fired(self.files, [plan], results)
         ledger = self._ledger_for(happened)
-        if beyond := [row for row in load if row.fired > max(row.planned, ledger.unfired(row.piece))]:
-            raise InputError(
-                *(
-                    f"{row.fired} of {row.piece} cannot have been fired: {row.planned} were planned, "
-                    f"and the books have {max(0, ledger.unfired(row.piece))} unfired"
-                    for row in beyond
-                )
-            )
+        runs, planned = _runs(ledger, load), plan.loaded
+        beyond = {row.piece for row in load if row.fired > row.planned}
+        if problems := [
+            f"{runs[fire]} of {fire.item} cannot have been fired: {planned[fire.item]} were planned, and the "
+            f"books have {runs[fire] - short} {'repaired' if fire.action == Action.REFIRE else 'unfired'}"
+            for fire, short in ledger.inventory.lacking(runs, date.max).items()
+            if fire.item in beyond
+        ]:
+            raise InputError(*problems)
         return self._firing(ledger, plan, load, plan.deliveries if ship else (), happened)
 
     def booking_for_the_record(
@@ -113,28 +120,61 @@ class Accounts:
             raise InputError(
                 f"casting is recorded for today or the last {OPEN_DAYS.days} days, not for {day}"
             )
-        process = Process(self.files)
+        process, casts = Process(self.files), self._pieces(pieces, "cast")
+        if glazed := [code for code in casts if process.made_from(code) != code]:
+            raise InputError(*(why_not_cast(process, code) for code in glazed))
         coming = [
-            Arrival(piece=code, quantity=count, date=process.dry_on(code, day))
-            for code, count in self._pieces(pieces, "cast").items()
+            Arrival(piece=code, quantity=n, date=process.dry_on(code, day)) for code, n in casts.items()
         ]
-        return self._entry("cast", min(self.now, datetime.combine(day, time.max)), casts=coming)
+        # Fractions of a piece add up over the casts, as they do in a schedule.
+        before = Counter[str]()
+        for row in (row for entry in self.entries for row in entry.casts):
+            before[row.piece] += row.quantity
+        cracked = Counter[str]()
+        for code, count in casts.items():
+            if cast := process.cast(code):
+                cracked[code] = count - cast.output.of(before[code] + count) + cast.output.of(before[code])
+        happened = min(self.now, datetime.combine(day, time.max))
+        return self._entry("cast", happened, casts=coming, cracked=+cracked)
 
-    def breakage(self, pieces: Mapping[str, int]) -> Entry:
-        broken, unfired = self._pieces(pieces, "broken"), self._ledger_for(self.now).unfired
-        for code, count in broken.items():
-            if count > unfired(code):
-                raise InputError(f"{count} of {code} cannot break: {max(0, unfired(code))} are unfired")
-        return self._entry("breakage", self.now, broken=broken)
+    def breakage(self, pieces: Mapping[str, int], repaired: Mapping[str, int]) -> Entry:
+        """Of a piece with a body, a glazed one breaks if there is any, and else the body."""
+        self._pieces(
+            {code: pieces.get(code, 0) or repaired.get(code, 0) for code in {**pieces, **repaired}}, "broken"
+        )
+        inventory, problems = self._ledger_for(self.now).inventory, []
+        for state, broken in (("unfired", pieces), ("repaired", repaired)):
+            for code, count in broken.items():
+                buffer = (
+                    Buffer(code, State.REPAIRED) if state == "repaired" else inventory.process.unfired(code)
+                )
+                if not 0 <= count <= (there := inventory.available(buffer, date.max)):
+                    problems.append(f"{count} of {code} cannot break: {there} are {state}")
+                inventory.take(buffer, count, self._today, RECORDED)
+        if problems:
+            raise InputError(*problems)
+        return self._entry("breakage", self.now, broken=+Counter(pieces), broken_repaired=+Counter(repaired))
 
     def stocktake(self, counts: Sequence[Counted], arrivals: Sequence[Arrival] | None) -> Entry:
         if self.basis.mode != "service":
             raise InputError("the plant's files hold the counts: correct them there, and plan again")
-        counts = [row for row in counts if (row.pending, row.stock) != (None, None)]
-        pieces = [row.item for row in counts if row.pending] + [row.piece for row in arrivals or ()]
+        counts = [row for row in counts if (row.pending, row.stock, row.repaired) != (None, None, None)]
+        known = Counts.of(self.files)
+        unfired = [row.item for row in counts if row.pending]
+        unfired += [row.piece for row in arrivals or () if row.piece not in self.files.bought]
+        fired = [row.item for row in counts if row.repaired or (row.stock and row.item in known.pending)]
         problems = [
-            *(f"the plant has no item {row.item}" for row in counts if row.item not in self.files.stock),
-            *(f"the plant has no piece {code}" for code in pieces if code not in self.files.piece_by_code),
+            *(
+                f"the plant has no item {row.item}"
+                for row in counts
+                if row.item not in known.stock and row.item not in known.pending
+            ),
+            *(f"the plant has no piece {code}" for code in unfired if code not in known.pending),
+            *(
+                f"{code} is not a piece, so it is never fired"
+                for code in fired
+                if code not in self.files.piece_by_code
+            ),
             *(f"{item} is counted twice" for item, n in Counter(row.item for row in counts).items() if n > 1),
         ]
         if problems or not (counts or arrivals is not None):
@@ -144,7 +184,7 @@ class Accounts:
     def _ledger_for(self, moment: datetime, assumed: Iterable[Entry] = ()) -> Ledger:
         """What an entry of that moment can draw on. A later stocktake has counted what it left."""
         entries = (one for one in self.entries if one.kind != "stocktake" or one.happened <= moment)
-        return Ledger(self.files, self.basis.balance, [*entries, *assumed])
+        return Ledger(self.files, self.basis.balance, [*entries, *assumed], self._today)
 
     def _firing(
         self,
@@ -155,23 +195,30 @@ class Accounts:
         happened: datetime,
     ) -> Entry:
         """The booking, which is also added to the ledger."""
-        found = +Counter({row.piece: row.fired - max(0, ledger.unfired(row.piece)) for row in load})
-        entry = self._entry("booking", happened, **_named(plan), fired=load, found=found)
+        lacking = ledger.inventory.lacking(_runs(ledger, load), date.max)
+        found, repaired = (
+            {fire.item: short for fire, short in lacking.items() if fire.action == action}
+            for action in (Action.FIRE, Action.REFIRE)
+        )
+        entry = self._entry(
+            "booking", happened, **_named(plan), fired=load, found=found, found_repaired=repaired
+        )
         ledger.add(entry)
         return self._shipping(ledger, deliveries, entry)
 
     def _shipping(self, ledger: Ledger, deliveries: Iterable[Delivery], entry: Entry) -> Entry:
         """The entry with what can ship of these deliveries, which also leaves the ledger."""
         owed = ledger.inventory.owed
-        shipped, cuts, taken = ship_from(ledger.inventory, deliveries, date.max)
+        shipped, cuts, taken = ship_from(ledger.inventory, deliveries, self._today, entry.kind == "shipment")
         rows = [Shipped(**key._asdict(), quantity=n, completes=n == owed(key)) for key, n in shipped.items()]
         entry = entry.model_copy(update={"shipped": tuple(rows), "cuts": tuple(cuts), "taken": dict(taken)})
         ledger.ship(entry)
         return entry
 
     def _pieces(self, pieces: Mapping[str, int], verb: str) -> dict[str, int]:
+        bodies = {row.body for row in self.files.bodies}
         for code, count in pieces.items():
-            if code not in self.files.piece_by_code:
+            if code not in self.files.piece_by_code and code not in bodies:
                 raise InputError(f"the plant has no piece {code}")
             if not 0 <= count <= MOST_FIRED:
                 raise InputError(f"the number of {code} {verb} must be from 0 to {MOST_FIRED:,}")
@@ -181,6 +228,12 @@ class Accounts:
 
     def _entry(self, kind: Kind, happened: datetime, **fields: Any) -> Entry:
         return Entry(kind=kind, at=self.now, happened=happened, **fields)
+
+
+def _runs(ledger: Ledger, load: Iterable[Fired]) -> dict[Operation, int]:
+    """Colours share their bodies, so pieces that were fired beyond the plan come last."""
+    rows = sorted(load, key=lambda row: row.fired > row.planned)
+    return {fire: count for row in rows for fire, count in row.runs(ledger.process).items()}
 
 
 def _named(plan: Plan) -> dict[str, Any]:

@@ -14,7 +14,16 @@ from kilnsolver.plan.chain import firing_of
 from kilnsolver.plan.model import Plan
 from kilnsolver.plan.storage import file_stems
 from kilnsolver.plant.calendar import booked_firings
-from tasks.books.entries import Approval, ApprovalState, Entry, FiringKey, OnHand, end_of, on_hand
+from tasks.books.entries import (
+    Approval,
+    ApprovalState,
+    Entry,
+    FiringKey,
+    OnHand,
+    end_of,
+    on_hand,
+    with_bodies,
+)
 from tasks.books.history import History, Tables
 from tasks.clock import plant_time
 from tasks.engine.app import App
@@ -165,7 +174,9 @@ class Approvals:
 
     def _made_from(self, tables: Tables, job: str, plan: Plan) -> dict[str, OnHand] | None:
         if counts := tables.counts_read_by(job):
-            return {code: counts.get(code, OnHand()) for code in plan.loaded}
+            basis = tables.basis()
+            codes = with_bodies(basis.files, plan.loaded) if basis else plan.loaded
+            return {code: counts.get(code, OnHand()) for code in codes}
         try:
             return on_hand(self._app.store.plant(job), plan.loaded)
         except (KilnError, RedisError):

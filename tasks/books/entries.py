@@ -9,10 +9,12 @@ from pydantic import NaiveDatetime
 
 from config.settings import BooksMode
 from kilnsolver.flow.counts import Counts
+from kilnsolver.flow.process import Process
 from kilnsolver.plan.booking.results import Fired
 from kilnsolver.plan.booking.shipping import Cut
 from kilnsolver.plan.model import Delivery, Plan
 from kilnsolver.plant.model import Arrival, Count, LineKey, Plant
+from kilnsolver.plant.rows import unless
 from kilnsolver.records import Record
 
 USUAL_HOURS = 24
@@ -31,26 +33,34 @@ def end_of(plan: Plan) -> datetime:
 
 
 class OnHand(NamedTuple):
-    """One item's counts."""
+    """The counts of one item, or of one body."""
 
     pending: int = 0
     coming: int = 0
     stock: int = 0
+    repaired: int = 0
 
     @property
     def unfired(self) -> int:
-        return self.pending + self.coming
+        """All that has a firing ahead of it."""
+        return self.pending + self.coming + self.repaired
 
 
 def on_hand(plant: Plant, items: Iterable[str] | None = None) -> dict[str, OnHand]:
+    """Of all items and bodies, or of these items and their bodies."""
+    pending, repaired, stock, arrivals = Counts.of(plant)
     coming: Counter[str] = Counter()
-    for row in plant.arrivals:
+    for row in arrivals:
         coming[row.piece] += row.quantity
-    pending = Counts.of(plant).pending
     return {
-        item: OnHand(pending.get(item, 0), coming[item], plant.stock.get(item, 0))
-        for item in (plant.stock if items is None else items)
+        code: OnHand(pending.get(code, 0), coming[code], stock.get(code, 0), repaired.get(code, 0))
+        for code in ({**stock, **pending} if items is None else with_bodies(plant, items))
     }
+
+
+def with_bodies(plant: Plant, items: Iterable[str]) -> list[str]:
+    items, process = list(items), Process(plant)
+    return list(dict.fromkeys([*items, *map(process.made_from, items)]))
 
 
 class Counted(Record):
@@ -59,11 +69,22 @@ class Counted(Record):
     item: str
     pending: Count | None = None
     stock: Count | None = None
+    repaired: Count | None = unless(None)
 
     @classmethod
     def all_of(cls, plant: Plant) -> list[Self]:
-        pending = Counts.of(plant).pending
-        return [cls(item=item, pending=pending.get(item), stock=stock) for item, stock in plant.stock.items()]
+        pending, repaired, stock, _ = Counts.of(plant)
+        again = dict.fromkeys(plant.piece_by_code if has_refires(plant) else (), 0) | dict(repaired)
+        return [
+            cls(item=code, pending=pending.get(code), stock=stock.get(code), repaired=again.get(code))
+            for code in {**stock, **pending}
+        ]
+
+
+def has_refires(plant: Plant) -> bool:
+    return any(row.refire or row.repaired for row in plant.pieces) or any(
+        row.fires == "refire" for row in plant.kilns
+    )
 
 
 class Shipped(Delivery):
@@ -96,12 +117,18 @@ class Entry(Record):
     fired: tuple[Fired, ...] = ()
     found: dict[str, int] = {}  # noqa: RUF012
     """Pieces that were fired although the books did not have them."""
+    found_repaired: dict[str, int] = unless({})
+    """The same of those that were fired again."""
     shipped: tuple[Shipped, ...] = ()
     cuts: tuple[Cut, ...] = ()
     taken: dict[str, int] = {}  # noqa: RUF012
     """What the shipping took from stock, by the bill of materials of that day."""
     casts: tuple[Arrival, ...] = ()
+    """With the day on which each is dry."""
+    cracked: dict[str, int] = unless({})
+    """Those of the casts that, by the green yield, do not reach the kiln."""
     broken: dict[str, int] = {}  # noqa: RUF012
+    broken_repaired: dict[str, int] = unless({})
     counts: tuple[Counted, ...] = ()
     arrivals: tuple[Arrival, ...] | None = None
     """Of a stocktake that counted the arrivals too."""
@@ -123,7 +150,7 @@ class Entry(Record):
     def items(self) -> list[str]:
         """Those whose counts it adds to or takes from. A stocktake sets them instead."""
         pieces = [*(row.piece for row in self.fired), *(row.piece for row in self.casts)]
-        return list(dict.fromkeys([*self.found, *self.broken, *pieces, *self.taken]))
+        return list(dict.fromkeys([*self.broken, *self.broken_repaired, *pieces, *self.taken]))
 
 
 class Approval(Record):

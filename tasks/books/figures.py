@@ -5,7 +5,7 @@ from datetime import date, datetime, timedelta
 from typing import NamedTuple
 
 from config.settings import Settings
-from kilnsolver.plant.model import Plant
+from kilnsolver.plant.model import Piece, Plant
 from tasks.books.history import Tables
 
 WEEKS = 26
@@ -25,13 +25,14 @@ class Yield(NamedTuple):
     piece: str
     fired: int
     scrap: int
+    refire: int
     stated: float
     used: bool
     """Whether the nights plan with the measured one."""
 
     @property
     def measured(self) -> float:
-        return 1 - self.scrap / self.fired
+        return 1 - (self.scrap + self.refire) / self.fired
 
 
 def weeks(tables: Tables, now: datetime) -> list[Week]:
@@ -50,13 +51,22 @@ def weeks(tables: Tables, now: datetime) -> list[Week]:
 
 def yields(tables: Tables, files: Plant, settings: Settings, now: datetime) -> list[Yield]:
     """Of the pieces that were booked as fired, in the catalogue's order."""
-    fired, scrap = Counter[str](), Counter[str]()
+    fired, scrap, refire = Counter[str](), Counter[str](), Counter[str]()
     for entry in tables.happened_since(now - YIELD_DAYS):
-        for row in entry.fired:
+        # A refire has a yield of its own.
+        for row in (row for row in entry.fired if not row.repaired):
             fired[row.piece] += row.fired
             scrap[row.piece] += row.scrap
+            refire[row.piece] += row.refire
     return [
-        Yield(code, n, scrap[code], piece.yield_, settings.measured_yields and n >= settings.enough_fired)
+        Yield(
+            code,
+            n,
+            scrap[code],
+            refire[code],
+            piece.yield_,
+            settings.measured_yields and n >= settings.enough_fired,
+        )
         for code, piece in files.piece_by_code.items()
         if (n := fired[code])
     ]
@@ -64,11 +74,13 @@ def yields(tables: Tables, files: Plant, settings: Settings, now: datetime) -> l
 
 def with_yields(plant: Plant, measured: list[Yield]) -> Plant:
     used = {row.piece: max(LOWEST_YIELD, round(row.measured, 3)) for row in measured if row.used}
-    pieces = (
-        row.model_copy(update={"yield_": used[row.piece]}) if row.piece in used else row
-        for row in plant.pieces
-    )
+    pieces = (_with_yield(row, used[row.piece]) if row.piece in used else row for row in plant.pieces)
     return plant.replace(pieces=tuple(pieces))
+
+
+def _with_yield(piece: Piece, share: float) -> Piece:
+    """No more can be repaired than is rejected."""
+    return piece.model_copy(update={"yield_": share, "refire": min(piece.refire, round(1 - share, 3))})
 
 
 def _monday(day: date) -> date:

@@ -86,6 +86,7 @@ def _with_new_items(balance: Balance, files: Plant) -> Balance:
     new = {*given.pending, *given.stock} - balance.pending.keys() - balance.stock.keys()
     counts = {
         "pending": balance.pending | {code: n for code, n in given.pending.items() if code in new},
+        "repaired": balance.repaired | {code: n for code, n in given.repaired.items() if code in new},
         "stock": balance.stock | {item: n for item, n in given.stock.items() if item in new},
         "arrivals": (*balance.arrivals, *(row for row in given.arrivals if row.piece in new)),
     }

@@ -37,6 +37,7 @@ def standing(
     """
     plans: dict[Firing, Plan] = {}
     warnings = []
+    ready = date.min
     inventory, found = Inventory(Process(plant)), Inventory(Process(plant))
     for plan in sorted(approved, key=lambda plan: (plan.start, plan.firing)):
         firing = firing_of(plant, plan)
@@ -63,7 +64,8 @@ def standing(
             assert fire.takes
             inventory.correct(fire.takes, count)
             found.correct(fire.takes, count)
+        ready = inventory.process.ready_day(plan.kiln, plan.start, plan.hours, ready)
         for fire, count in runs.items():
-            inventory.run(fire, count, day)
+            inventory.run(fire, count, day, until=ready if cast_from else date.max)
         plans[firing] = plan
     return Standing(found.plant(), plans, warnings)

@@ -12,6 +12,7 @@ from kilnsolver.kernels.arrays import Flags, Ints, Records
 from kilnsolver.loading.clashes import barred_by, clashes_among, find_clashes
 from kilnsolver.loading.decks.arrays import DECK, POSITION, fits_deck
 from kilnsolver.options import Options
+from kilnsolver.plan.loadable import Loadable
 from kilnsolver.plan.model import Placement, Plan
 from kilnsolver.plant.layout import Car, layout_of
 from kilnsolver.plant.model import Box, Firing, Piece, Plant
@@ -39,14 +40,18 @@ def build_problem(plant: Plant, firing: Firing, options: Options) -> Problem:
     real["gain"] = (
         shares.volume * real["mm3"] / layout.max_mm3 + shares.weight * real["grams"] / layout.max_grams
     )
-    real["pending"] = [piece.pending if _allowed(piece, firing, options) else 0 for piece in plant.pieces]
+    loadable = Loadable(plant, firing, options.previous, options.lock_cars).count
+    real["pending"] = [
+        loadable(piece.piece) if _allowed(piece, firing, options) else 0 for piece in plant.pieces
+    ]
     real["family"], clashes = find_clashes(plant.pieces, plant.colour_conflicts, bool(firing.hours))
     demand.describe(pieces)
 
-    free, earlier = free_cars(layout.cars, options), _earlier(plant.pieces, options.previous)
+    going_in = layout_of(plant, firing.kiln, firing.cars)
+    free, earlier = free_cars(going_in.cars, options), _earlier(plant.pieces, options.previous)
     slots, rooms, cars, room_boxes = _compartments(free, earlier)
     decks, previous_positions = _decks(free, earlier)
-    max_mm3 = layout.max_mm3 - int(aboard @ real["mm3"])
+    max_mm3 = going_in.max_mm3 - int(aboard @ real["mm3"])
     fits = np.zeros((len(pieces), len(rooms)), np.bool_)
     fits[: len(real)] = _fits(plant.pieces, boxes, room_boxes) & _carried(real, rooms, cars)
     all_boxes = np.pad(boxes, [(0, len(pieces) - len(real)), (0, 0)], constant_values=1)

@@ -10,9 +10,11 @@ from kilnsolver.firing.problem.demand import wanted_lines
 from kilnsolver.firing.search.algorithms import Elite
 from kilnsolver.firing.search.decks.appearance import spaced
 from kilnsolver.firing.search.setup import Setup
+from kilnsolver.flow.process import Process
 from kilnsolver.options import Options
 from kilnsolver.plan.checker import TOLERANCE, broken_rules
 from kilnsolver.plan.deliveries import top_up
+from kilnsolver.plan.loadable import Loadable
 from kilnsolver.plan.model import CarPrices, Delivery, Placement, Plan, Prices, Restrictions
 from kilnsolver.plan.replanning import changes_between, require_shipped
 from kilnsolver.plan.score import gap_of, hours_of, score_of
@@ -23,8 +25,9 @@ from kilnsolver.records import Search
 
 def make_plan(plant: Plant, firing: Firing, setup: Setup, elites: Sequence[Elite], search: Search) -> Plan:
     options, elite = setup.options, max(elites, key=lambda elite: elite.merit)
-    cars = free_cars(layout_of(plant, firing.kiln).cars, options)
-    placements = _placements(plant.pieces, cars, setup, elite)
+    cars = free_cars(layout_of(plant, firing.kiln, firing.cars).cars, options)
+    loadable = Loadable(plant, firing, options.previous, options.lock_cars)
+    placements = loadable.marked(_placements(plant.pieces, cars, setup, elite))
     loaded = Counter(row.piece for row in placements)
     delivered = _delivered(plant, firing, elite, options)
     require_shipped(plant, options.require, delivered, proven=setup.bound < 0)
@@ -55,11 +58,17 @@ def make_plan(plant: Plant, firing: Firing, setup: Setup, elites: Sequence[Elite
             excluded_pieces=options.exclude,
         ),
         changes=changes_between(options.previous.placements, placements) if options.previous else None,
-        warnings=() if placements else ("The kiln stays empty: no pending piece can go into this firing.",),
+        warnings=() if placements else (_why_empty(plant, firing),),
     )
     if faults := broken_rules(plant, firing, plan):
         raise KilnError(f"firing {firing.firing}: the checker refused the best plan: {'; '.join(faults[:5])}")
     return plan
+
+
+def _why_empty(plant: Plant, firing: Firing) -> str:
+    if Process(plant).may_fire(firing.kiln, refire=False):
+        return "The kiln stays empty: no pending piece can go into this firing."
+    return "The kiln stays empty: it takes only refires, and only a schedule plans those."
 
 
 def _placements(

@@ -8,8 +8,9 @@ from hashlib import sha256
 
 from kilnsolver.errors import InputError
 from kilnsolver.flow.inventory import RECORDED, Inventory
+from kilnsolver.flow.model import Action
 from kilnsolver.flow.process import Process
-from kilnsolver.plan.booking.results import Fired, Result, enter_fired, what_was_fired
+from kilnsolver.plan.booking.results import Fired, Result, as_expected, enter_fired, what_was_fired
 from kilnsolver.plan.booking.shipping import Cut, ship_from
 from kilnsolver.plan.chain import firings_of
 from kilnsolver.plan.model import Delivery, Plan
@@ -25,6 +26,8 @@ class Booking:
     """As it stands afterwards."""
     firings: list[tuple[Plan, list[Fired]]] = field(default_factory=list)
     cast: int = 0
+    cracked: int = 0
+    """Those of the casts that are not expected to reach the kiln."""
     shipped: int = 0
     cuts: list[Cut] = field(default_factory=list)
 
@@ -50,14 +53,17 @@ def book(
         marks = marks or [_mark_of(schedule)]
     if not marks:
         raise InputError(f"nothing is planned up to {through}, so there is nothing to book")
-    booking = Booking(plant, list(zip(due, what_was_fired(plant, due, results), strict=True)))
-    inventory = Inventory(Process(plant))
+    booking, results = Booking(plant), list(results)
+    ready = schedule.date if schedule else due[0].start.date()
+    inventory = Inventory(Process(plant), today=ready)
     _cast(booking, inventory, casts)
-    if schedule:
-        _ship(booking, inventory, from_stock if ship else (), schedule.date)
-    for plan, load in booking.firings:
-        _fire(inventory, plan, load)
-        _ship(booking, inventory, plan.deliveries if ship else (), plan.start.date())
+    _ship(booking, inventory, from_stock if ship else (), ready)
+    for plan, load in zip(due, what_was_fired(plant, due, results), strict=True):
+        told, day = {row.piece for row in results if row.firing in (None, plan.firing)}, plan.start.date()
+        load = [row if row.piece in told else as_expected(inventory, row, day) for row in load]
+        ready = inventory.process.ready_day(plan.kiln, plan.start, plan.hours, ready)
+        _fire(booking, inventory, plan, load, ready)
+        _ship(booking, inventory, plan.deliveries if ship else (), ready)
     # `plan` knows nothing of arrivals, so booking its loads leaves them alone.
     if through is None and min(inventory.counts().pending.values()) < 0:
         through = due[-1].start.date()
@@ -80,27 +86,32 @@ def _cast(booking: Booking, inventory: Inventory, casts: Sequence[Cast]) -> None
             raise InputError(f"casts: {why_not_cast(inventory.process, cast.piece)}")
         booking.cast += cast.quantity
     enter_casts(inventory, casts)
+    booking.cracked = sum(count - cast.output.of(count) for cast, count in inventory.runs.items())
 
 
-def _fire(inventory: Inventory, plan: Plan, load: Sequence[Fired]) -> None:
-    runs = {inventory.process.fire(row.piece): row.fired for row in load}
-    if lacking := inventory.lacking(runs, plan.start.date()):
-        raise InputError(
-            *(
-                f"firing {plan.firing}: {runs[fire]} of {fire.item} were fired, but the plant has "
-                f"{runs[fire] - short} pending. Correct the plant or the results"
-                for fire, short in lacking.items()
-            )
+def _fire(booking: Booking, inventory: Inventory, plan: Plan, load: list[Fired], ready: date) -> None:
+    runs = {fire: count for row in load for fire, count in row.runs(inventory.process).items()}
+    problems = []
+    for fire, short in inventory.lacking(runs, plan.start.date()).items():
+        fired, there = ("refired", "repaired") if fire.action == Action.REFIRE else ("fired", "pending")
+        problems.append(
+            f"firing {plan.firing}: {runs[fire]} of {fire.item} were {fired}, but the plant has "
+            f"{runs[fire] - short} {there}. Correct the plant or the results"
         )
+    if problems:
+        raise InputError(*problems)
     for row in load:
-        enter_fired(inventory, row, plan.start.date(), RECORDED)
+        enter_fired(inventory, row, plan.start.date(), ready, RECORDED)
+    booking.firings.append((plan, load))
 
 
 def _ship(booking: Booking, inventory: Inventory, deliveries: Iterable[Delivery], day: date) -> None:
-    shipped, cuts, _ = ship_from(inventory, deliveries, day)
+    """What waits for the rest of its order is tried again with each firing."""
+    waiting = [cut.model_copy(update={"quantity": cut.planned}) for cut in booking.cuts if cut.together]
+    shipped, cuts, _ = ship_from(inventory, [*waiting, *deliveries], day)
     inventory.ship(shipped, day, RECORDED)
     booking.shipped += sum(shipped.values())
-    booking.cuts += cuts
+    booking.cuts = [cut for cut in booking.cuts if not cut.together] + cuts
 
 
 def _beside_firings(

@@ -25,7 +25,8 @@ def book(
         typer.Option(metavar="YYYY-MM-DD", formats=["%Y-%m-%d"], help="Book what is planned up to this day."),
     ] = None,
     results: Annotated[
-        Path | None, typer.Option(metavar="FILE", help="A table of [firing], piece, [fired] and scrap.")
+        Path | None,
+        typer.Option(metavar="FILE", help="A table of [firing], piece, [fired] and scrap."),
     ] = None,
     no_ship: Annotated[bool, typer.Option("--no-ship", help="Leave the deliveries unbooked.")] = False,
     force: Force = False,
@@ -64,9 +65,13 @@ def _say_booking(booking: "Booking") -> None:
 
     for plan, load in booking.firings:
         fired, scrap = sum(row.fired for row in load), sum(row.scrap for row in load)
-        say(f"{plan.firing} at {plan.start:%Y-%m-%d %H:%M}: {counted(fired, 'piece')} fired, {scrap:,} scrap")
+        again, refire = sum(row.repaired for row in load), sum(row.refire for row in load)
+        loaded = f"{counted(fired, 'piece')} fired" + f" ({again:,} of them again)" * bool(again)
+        rejects = f"{scrap:,} scrap" + f", {refire:,} to refire" * bool(refire)
+        say(f"{plan.firing} at {plan.start:%Y-%m-%d %H:%M}: {loaded}, {rejects}")
     if booking.cast:
-        say(f"Cast {counted(booking.cast, 'piece')}")
+        lost = f", of which {booking.cracked:,} are taken to crack" * bool(booking.cracked)
+        say(f"Cast {counted(booking.cast, 'piece')}{lost}")
     say(f"Shipped {counted(booking.shipped, 'unit')}")
     for cut in booking.cuts:
         say(str(cut))

@@ -1,6 +1,7 @@
 """The commands that work on a plant's files: check, convert and example."""
 
 import shlex
+from collections.abc import Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -109,15 +110,55 @@ def _show_summary(plant: "Plant") -> None:
         layout = layout_of(plant, kiln.kiln)
         rooms = {"car": len(layout.cars), "compartment": layout.compartment_count, "deck": layout.deck_count}
         cars = ", ".join(counted(count, noun) for noun, count in rooms.items() if count)
-        say(f"Kiln {kiln.kiln}: {cars}, {layout.max_mm3 / 10**9:,g} m3, {layout.max_grams / 1000:,.10g} kg")
+        size = f"{layout.max_mm3 / 10**9:,g} m3, {layout.max_grams / 1000:,.10g} kg"
+        only = {"first": ", first firings only", "refire": ", refires only", "both": ""}[kiln.fires]
+        finish = f", {counted(kiln.finish_days, 'day')} to finish" * bool(kiln.finish_days)
+        say(f"Kiln {kiln.kiln}: {cars}, {size}{only}{finish}")
     if len(plant.kilns) > 20:
         say(f"and {counted(len(plant.kilns) - 20, 'more kiln')}")
     pending, units = sum(p.pending for p in plant.pieces), sum(line.quantity for line in plant.orders)
-    say(f"Pieces: {counted(len(plant.pieces), 'type')}, {pending:,} pending")
+    repaired = sum(piece.repaired for piece in plant.pieces)
+    say(
+        f"Pieces: {counted(len(plant.pieces), 'type')}, {pending:,} pending"
+        + f", {repaired:,} repaired" * bool(repaired)
+    )
     say(f"Products and sets: {len(plant.stock) - len(plant.pieces):,}")
     complete = sum(not line.quantity for line in plant.lines.values())
     orders = f"Orders: {counted(len(plant.lines) - complete, 'line')}, {counted(units, 'unit')}"
     say(f"{orders}, and {counted(complete, 'line')} with nothing open" if complete else orders)
-    firings = [f"{firing.firing} on {firing.start:%Y-%m-%d %H:%M}" for firing in plant.firings]
+    for line in _process_summary(plant):
+        say(line)
+    firings = [
+        f"{firing.firing} on {firing.start:%Y-%m-%d %H:%M}"
+        + (
+            ""
+            if firing.cars is None
+            else f" ({counted(firing.cars, 'car') if firing.cars else 'called off'})"
+        )
+        for firing in plant.firings
+    ]
     firings += [f"{shift.kiln} {shift.days} at {shift.time:%H:%M}" for shift in plant.calendar]
     say(f"Firings: {some(firings) or 'none listed, so each kiln is fired daily'}")
+
+
+def _process_summary(plant: "Plant") -> Iterator[str]:
+    from kilnsolver.flow.process import Process
+    from kilnsolver.plant.spelling import counted, some
+
+    if plant.bodies:
+        dry = sum(row.pending for row in plant.bodies)
+        glazed = counted(sum(bool(piece.body) for piece in plant.pieces), "piece")
+        yield f"Bodies: {counted(len(plant.bodies), 'shape')} for {glazed}, {dry:,} dry"
+    if shops := [
+        f"{row.shop} ({row.days}{'' if row.casts_per_day is None else f', {row.casts_per_day:,} a day'})"
+        for row in plant.shops
+    ]:
+        yield f"Shops: {some(shops)}"
+    if together := [demand for demand in Process(plant).demands if demand.together]:
+        lines = counted(sum(len(demand.lines) for demand in together), "line")
+        yield f"Shipped together: {lines} in {counted(len(together), 'shipment')}"
+    if slow := [f"{row.item} ({counted(row.lead_days, 'day')})" for row in plant.assemblies if row.lead_days]:
+        yield f"Bought with a lead time: {some(slow)}"
+    if plant.stock_levels:
+        low = sum(plant.stock[row.item] < row.min_stock for row in plant.stock_levels)
+        yield f"Stock levels: {counted(len(plant.stock_levels), 'item')}, {low:,} below the minimum"

@@ -87,6 +87,7 @@ class Yield(View):
     piece: str
     fired: int
     scrap: int
+    refire: int
     measured: float
     stated: float
     used: bool
@@ -97,6 +98,8 @@ class Outcome(Body):
     scrap: int = 0
     fired: int | None = None
     """As planned by default."""
+    refire: int = 0
+    """The rejects that go to be repaired. They are not among the scrap."""
 
 
 class Booking(Body):
@@ -109,6 +112,11 @@ class Booking(Body):
 class Pieces(Body):
     pieces: dict[str, int]
     """How many of each."""
+
+
+class Breakage(Pieces):
+    repaired: dict[str, int] = {}  # noqa: RUF012
+    """Those that broke while they waited for a refire."""
 
 
 class Casts(Pieces):
@@ -162,7 +170,7 @@ def book_firing(
 
 @router.post("/casts")
 def record_casts(casts: Casts, books: Daily, by: Signed, key: Key = None) -> Entry:
-    """Record pieces that were cast. They can be fired once they are dry."""
+    """Record bodies or pieces that were cast. They can be fired once they are dry."""
     return books.cast(casts.pieces, casts.day, by=by, key=key)
 
 
@@ -173,9 +181,9 @@ def record_shipment(shipment: Shipment, books: Daily, by: Signed, key: Key = Non
 
 
 @router.post("/breakages")
-def record_breakage(breakage: Pieces, books: Daily, by: Signed, key: Key = None) -> Entry:
+def record_breakage(breakage: Breakage, books: Daily, by: Signed, key: Key = None) -> Entry:
     """Record pieces that broke before they were fired."""
-    return books.breakage(breakage.pieces, by=by, key=key)
+    return books.breakage(breakage.pieces, breakage.repaired, by=by, key=key)
 
 
 @router.post("/stocktakes")

@@ -1,13 +1,13 @@
 """What a replan starts from: the plant as the firing finds it, less what broke, and the cars that stay."""
 
 from collections import Counter
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from datetime import date
 from functools import reduce
 from itertools import takewhile
 
 from kilnsolver.errors import InputError
-from kilnsolver.flow.inventory import Inventory
+from kilnsolver.flow.inventory import RECORDED, Inventory
 from kilnsolver.flow.process import Process
 from kilnsolver.plan.chain import after
 from kilnsolver.plan.model import Placement, Plan
@@ -30,15 +30,28 @@ def later_plans(client: Client, job_id: str, plan: Plan) -> Sequence[Plan]:
     return plans[plans.index(plan) + 1 :]
 
 
-def without_broken(plant: Plant, broken: Counter[str]) -> Plant:
+def broken_of(plan: Plan | None, codes: Iterable[str]) -> tuple[Counter[str], Counter[str]]:
+    """The unfired pieces among those that broke, and the repaired: those of which the load has no other."""
+    placements = plan.placements if plan else ()
+    first, again = (
+        Counter(row.piece for row in placements if row.refire == refire) for refire in (False, True)
+    )
+    broken = Counter(codes)
+    repaired = (broken - first) & again
+    return broken - repaired, repaired
+
+
+def without_broken(plant: Plant, plan: Plan | None, codes: Iterable[str]) -> Plant:
     inventory = Inventory(Process(plant))
-    for code, count in broken.items():
-        if code not in plant.piece_by_code:
-            raise InputError(f"field broken: the plant has no piece {code}")
-        buffer = inventory.process.unfired(code)
-        if count > (pending := inventory.level(buffer, date.min)):
-            raise InputError(f"field broken: {code} is named {count} times, but {pending} are pending")
-        inventory.correct(buffer, -count)
+    for refire, broken in enumerate(broken_of(plan, codes)):
+        for code, count in broken.items():
+            if code not in plant.piece_by_code:
+                raise InputError(f"field broken: the plant has no piece {code}")
+            fire = inventory.process.fire(code, bool(refire))
+            if short := inventory.lacking({fire: count}, date.min).get(fire):
+                there = f"{count - short} are {'repaired' if refire else 'pending'}"
+                raise InputError(f"field broken: {code} is named {count} times, but {there}")
+            inventory.run(fire, count, date.min, RECORDED, gave={})
     return inventory.plant()
 
 
@@ -57,5 +70,5 @@ def undisturbed_cars(
         if car in loaded or whole:
             staying.append(car)
             for fire, count in runs.items():
-                inventory.run(fire, count, date.min)
+                inventory.run(fire, count, date.min, gave={})
     return tuple(sorted(staying))

@@ -1,7 +1,6 @@
 """A posted form, from the page or from a program, and the job that it asks for."""
 
 import datetime
-from collections import Counter
 from typing import Any, Literal
 
 from pydantic import Field, field_validator
@@ -58,14 +57,14 @@ class Submission(Form):
         values = {name: value for name, value in self if name in kind.model_fields} | parsed
         return {name: value for name, value in values.items() if value is not None}
 
-    def _corrected(self, plant: Plant) -> Plant:
+    def _corrected(self, plant: Plant, options: Options | ScheduleOptions) -> Plant:
         return plant
 
     def _queue(
         self, client: Client, plant: Plant, options: Options | ScheduleOptions, name: str, **more: Any
     ) -> str:
         return client.submit(
-            self._corrected(plant), options, self.name or name, language=self.language, **more
+            self._corrected(plant, options), options, self.name or name, language=self.language, **more
         )
 
 
@@ -138,7 +137,7 @@ class PlanSubmission(Submission):
         # Alone, a firing would take the most urgent pieces from the schedule's other firings.
         reload = self.reload or ("needed" if status.schedule else "all")
         if reload == "needed" and not options.require:
-            cars = undisturbed_cars(self._corrected(plant), plan, options.lock_cars, options.exclude)
+            cars = undisturbed_cars(self._corrected(plant, options), plan, options.lock_cars, options.exclude)
             options = options.model_copy(update={"lock_cars": cars})
         warnings, later = reading.warnings if reading else (), later_plans(client, job_id, plan)
         return self._queue(client, plant, options, name, warnings=warnings, later=later)
@@ -150,8 +149,8 @@ class PlanSubmission(Submission):
         cars = None if self.lock_cars is None else parse_cars(self.lock_cars)
         return options_from(self._given(Options, previous=previous, lock_cars=cars), _today(client))
 
-    def _corrected(self, plant: Plant) -> Plant:
-        return without_broken(plant, Counter(self.broken))
+    def _corrected(self, plant: Plant, options: Options | ScheduleOptions) -> Plant:
+        return without_broken(plant, options.previous if isinstance(options, Options) else None, self.broken)
 
 
 def submission_in(form: FormData) -> Submission:

@@ -11,6 +11,7 @@ from starlette.datastructures import FormData, UploadFile
 
 from kilnsolver.errors import InputError
 from kilnsolver.plan.booking.results import Result
+from kilnsolver.plan.booking.shipping import without_parts
 from kilnsolver.plan.model import Delivery, Plan
 from kilnsolver.plan.walk import units_per_line
 from kilnsolver.plant.model import Plant
@@ -22,7 +23,7 @@ from kilnui.web.forms.posted import Daily, Jobs, Posted, key_of
 from kilnui.web.forms.uploads import counts_in
 from kilnui.web.visitor import signature, words_for
 from tasks.books.approvals import same_load
-from tasks.books.entries import Counted, Entry
+from tasks.books.entries import Counted, Entry, has_refires
 from tasks.client import Client, UnknownJob
 from tasks.clock import plant_time
 from tasks.daily import Books
@@ -49,7 +50,8 @@ def book(request: Request, job_id: str, stem: str, form: Posted, client: Jobs, b
                 raise InputError(say("book.already", by=load.booking.by, at=load.booking.at)) from None
             raise
 
-    names = _names(books.plant())
+    plant = books.plant()
+    names = _names(plant)
     other = load and load.approval and not same_load(load.approval.plan, plan)
     return _form(
         request,
@@ -59,6 +61,10 @@ def book(request: Request, job_id: str, stem: str, form: Posted, client: Jobs, b
         plan=plan,
         pieces=sorted(plan.loaded.items()),
         names=names,
+        refires=bool(plant and has_refires(plant)),
+        units=sum(
+            row.quantity for row in (without_parts(plant, plan.deliveries) if plant else plan.deliveries)
+        ),
         instead=load if other else None,
         early=plan.start > plant_time(client.settings),
     )
@@ -67,11 +73,12 @@ def book(request: Request, job_id: str, stem: str, form: Posted, client: Jobs, b
 @router.api_route("/casting", methods=BOTH)
 def casting(request: Request, form: Posted, books: Daily) -> Response:
     def record(counts: Counts, **signed: Any) -> Entry:
-        pieces = counts.column("cast", names)
+        pieces = counts.column("cast", names | _names(plant))
         counts.refuse_faults(empty=not +pieces)
         return books.cast(pieces, counts.day(str(form.get("day", today.now.date()))), **signed)
 
-    today, names = books.today(), _names(_plant(request, books))
+    today, plant = books.today(), _plant(request, books)
+    names = {row.piece: row.name for row in plant.pieces if not row.body} | _bodies(plant)
     casts = [cast for cast in today.casts if cast.left]
     return _form(request, "casting", form, record, casts=casts, names=names, day=today.now.date())
 
@@ -79,12 +86,13 @@ def casting(request: Request, form: Posted, books: Daily) -> Response:
 @router.api_route("/breakage", methods=BOTH)
 def breakage(request: Request, form: Posted, books: Daily) -> Response:
     def record(counts: Counts, **signed: Any) -> Entry:
-        pieces = counts.column("broken", names)
-        counts.refuse_faults(empty=not +pieces)
-        return books.breakage(pieces, **signed)
+        pieces, repaired = counts.column("broken", names), counts.column("repaired", names)
+        counts.refuse_faults(empty=not pieces + repaired)
+        return books.breakage(pieces, repaired, **signed)
 
-    names = _names(_plant(request, books))
-    return _form(request, "breakage", form, record, names=names)
+    plant = _plant(request, books)
+    names = _names(plant) | _bodies(plant)
+    return _form(request, "breakage", form, record, names=names, refires=has_refires(plant))
 
 
 @router.api_route("/shipment", methods=BOTH)
@@ -110,14 +118,17 @@ def stocktake(request: Request, form: Posted, books: Daily) -> Response:
     def record(counts: Counts, **signed: Any) -> Entry:
         if isinstance(upload := form.get("files"), UploadFile):
             return books.stocktake(*counts_in(upload, plant), **signed)
-        pending, stock = counts.column("pending"), counts.column("stock")
-        items = dict.fromkeys([*pending, *stock])
+        columns = {name: counts.column(name) for name in ("pending", "repaired", "stock")}
+        items = dict.fromkeys(item for column in columns.values() for item in column)
         counts.refuse_faults(empty=not items)
-        rows = [Counted(item=item, pending=pending.get(item), stock=stock.get(item)) for item in items]
+        rows = [
+            Counted(item=item, **{name: column.get(item) for name, column in columns.items()})
+            for item in items
+        ]
         return books.stocktake(rows, **signed)
 
     plant = _plant(request, books)
-    return _form(request, "stocktake", form, record, plant=plant, mode=books.mode)
+    return _form(request, "stocktake", form, record, plant=plant, mode=books.mode, refires=has_refires(plant))
 
 
 def _form(
@@ -136,15 +147,19 @@ def _form(
 
 
 def _results(plan: Plan, counts: Counts, pieces: Collection[str], say: Words) -> Iterator[Result]:
-    left_out, added, scrap = (counts.column(name, pieces) for name in ("left_out", "added", "scrap"))
+    left_out, added, scrap, refire = (
+        counts.column(name, pieces) for name in ("left_out", "added", "scrap", "refire")
+    )
     planned = plan.loaded
-    for piece in left_out + added + scrap:
+    for piece in left_out + added + scrap + refire:
         fired = planned[piece] + added[piece] - left_out[piece]
         if left_out[piece] > planned[piece]:
             counts.faults.append(say("book.too_many_out", piece=piece, n=left_out[piece], of=planned[piece]))
         elif scrap[piece] > fired:
             counts.faults.append(say("book.too_much_scrap", piece=piece, n=scrap[piece], of=fired))
-        yield Result(piece, scrap[piece], fired)
+        elif (rejects := scrap[piece] + refire[piece]) > fired:
+            counts.faults.append(say("book.too_many_rejects", piece=piece, n=rejects, of=fired))
+        yield Result(piece, scrap[piece], fired, refire=refire[piece])
 
 
 def _plan(client: Client, books: Books, job_id: str, stem: str) -> tuple[str, Plan]:
@@ -168,3 +183,8 @@ def _plant(request: Request, books: Books) -> Plant:
 
 def _names(plant: Plant | None) -> dict[str, str]:
     return {row.piece: row.name for row in plant.pieces} if plant else {}
+
+
+def _bodies(plant: Plant) -> dict[str, str]:
+    """As names go by code. A body has none."""
+    return {row.body: "" for row in plant.bodies}

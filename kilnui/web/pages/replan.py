@@ -1,6 +1,5 @@
 """Replanning one firing, once something has changed."""
 
-from collections import Counter
 from collections.abc import Sequence
 from contextlib import suppress
 
@@ -14,6 +13,7 @@ from kilnsolver.report.wording.words import ranges
 from kilnui.web.answers import go_to, page
 from kilnui.web.firings import firing_linked, firings_of
 from kilnui.web.forms.posted import Daily, Jobs, Posted, key_of
+from kilnui.web.forms.replanning import broken_of
 from kilnui.web.forms.submission import PlanSubmission
 from kilnui.web.pages.new import DEFAULTS
 from kilnui.web.visitor import signature, words_for
@@ -38,7 +38,8 @@ def replan(request: Request, job_id: str, stem: str, form: Posted, client: Jobs,
         new_job = submission.replan(client, job_id, plan.stem, name)
         try:
             if by:
-                books.breakage(Counter(submission.broken), by=by, key=key_of(form))
+                broken = broken_of(client.plan(job_id, plan.stem), submission.broken)
+                books.breakage(*broken, by=by, key=key_of(form))
         except KilnError:
             client.cancel(new_job)
             raise
