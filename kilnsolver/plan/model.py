@@ -1,7 +1,7 @@
 """The plan file. Fields may be added under format 1; none is removed or changes its meaning."""
 
 from collections import Counter
-from datetime import date
+from datetime import date, datetime, timedelta
 from typing import Annotated, Any, Literal
 
 from pydantic import Field, NaiveDatetime
@@ -107,6 +107,11 @@ class Plan(Record):
     changes: tuple[Change, ...] | None = None
     """None unless the plan started from an earlier one."""
     warnings: tuple[str, ...] = ()
+
+    @property
+    def end(self) -> datetime:
+        """A firing without a length ends when it starts."""
+        return self.start + min(timedelta(hours=self.hours or 0), datetime.max - self.start)
 
     @property
     def loaded(self) -> Counter[str]:

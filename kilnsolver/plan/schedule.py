@@ -54,6 +54,8 @@ class Schedule(Record):
     """What ships on `date`, before any firing."""
     lines: tuple[Completion, ...]
     casts: tuple[Cast, ...] = ()
+    cast_from: dt.date | None = None
+    """The first day on which new casts could be planned, if that is after `date`."""
     by_due_date: Baseline | None = None
     search: Search | None = None
     kept: tuple[int, ...] = ()

@@ -8,7 +8,7 @@ from functools import cached_property
 
 from kilnsolver.flow.counts import counted
 from kilnsolver.flow.inventory import Inventory
-from kilnsolver.flow.model import Buffer, Cause, Operation
+from kilnsolver.flow.model import Buffer, Cause, Operation, State
 from kilnsolver.flow.process import Process
 from kilnsolver.plan.lateness import cost_of
 from kilnsolver.plan.model import Delivery, Placement, Plan
@@ -94,7 +94,9 @@ class Step:
     def plant(self) -> Plant:
         """The whole plant as the firing finds it. This takes far longer than the counts."""
         counts = self._inventory.counts(self.plan.start.date(), self._upto)
-        return counted(self._inventory.process.plant, counts, self.owed)
+        # Rejects that are still to be repaired cannot be loaded.
+        repaired = {code: self.level(Buffer(code, State.REPAIRED)) for code in counts.repaired}
+        return counted(self._inventory.process.plant, counts._replace(repaired=repaired), self.owed)
 
 
 def steps(plant: Plant, schedule: Schedule) -> Iterator[Step]:

@@ -1,5 +1,6 @@
 """The books at one moment: the plant as they have it, and the entries that can be made in them."""
 
+from bisect import bisect_right
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from datetime import date, datetime, time, timedelta
@@ -13,7 +14,7 @@ from kilnsolver.flow.model import Action, Buffer, Operation, State
 from kilnsolver.flow.process import Process
 from kilnsolver.plan.booking.carrying_out import with_booked
 from kilnsolver.plan.booking.results import MOST_FIRED, Fired, Result, as_expected, as_planned, what_was_fired
-from kilnsolver.plan.booking.shipping import ship_from
+from kilnsolver.plan.booking.shipping import ship_from, without_parts
 from kilnsolver.plan.chain import firing_of
 from kilnsolver.plan.model import Delivery, Plan
 from kilnsolver.plan.walk import why_not_cast
@@ -59,11 +60,12 @@ class Accounts:
     def as_planned(self, approvals: Iterable[Approval]) -> list[Entry]:
         """The bookings that these firings would get if nothing differed from their plans."""
         assumed: list[Entry] = []
-        ledger = self._ledger_for(datetime.max)
+        stocktakes = sorted(entry.happened for entry in self.entries if entry.kind == "stocktake")
+        ledger, counted = None, 0
         for plan in (approval.plan for approval in approvals):
             ended = min(end_of(plan), self.now)
-            if any(entry.kind == "stocktake" for entry in self.entries):
-                ledger = self._ledger_for(ended, assumed)
+            if (before := bisect_right(stocktakes, ended)) != counted or ledger is None:
+                ledger, counted = self._ledger_for(ended, assumed), before
             known = (row for row in as_planned(plan).values() if row.piece in self.files.piece_by_code)
             load = [as_expected(ledger.inventory, row, date.max) for row in known]
             assumed.append(self._firing(ledger, plan, load, plan.deliveries, ended))
@@ -105,7 +107,7 @@ class Accounts:
         ledger = Ledger(self.files, self.basis.balance)
         shipped = tuple(
             Shipped(**dict(row), completes=ledger.inventory.owed(row.key) <= 0)
-            for row in (plan.deliveries if ship else ())
+            for row in (without_parts(self.files, plan.deliveries) if ship else ())
         )
         return self._entry("booking", happened, **_named(plan), fired=load, shipped=shipped, closed=True)
 
@@ -140,17 +142,15 @@ class Accounts:
     def breakage(self, pieces: Mapping[str, int], repaired: Mapping[str, int]) -> Entry:
         """Of a piece with a body, a glazed one breaks if there is any, and else the body."""
         self._pieces(
-            {code: pieces.get(code, 0) or repaired.get(code, 0) for code in {**pieces, **repaired}}, "broken"
+            {code: pieces.get(code) or repaired.get(code, 0) for code in {**pieces, **repaired}}, "broken"
         )
         inventory, problems = self._ledger_for(self.now).inventory, []
-        for state, broken in (("unfired", pieces), ("repaired", repaired)):
-            for code, count in broken.items():
-                buffer = (
-                    Buffer(code, State.REPAIRED) if state == "repaired" else inventory.process.unfired(code)
-                )
-                if not 0 <= count <= (there := inventory.available(buffer, date.max)):
-                    problems.append(f"{count} of {code} cannot break: {there} are {state}")
-                inventory.take(buffer, count, self._today, RECORDED)
+        broken = [("unfired", inventory.process.unfired(code), n) for code, n in pieces.items()]
+        broken += [("repaired", Buffer(code, State.REPAIRED), n) for code, n in repaired.items()]
+        for state, buffer, count in broken:
+            if not 0 <= count <= (there := inventory.available(buffer, date.max)):
+                problems.append(f"{count} of {buffer.item} cannot break: {there} are {state}")
+            inventory.take(buffer, count, self._today, RECORDED)
         if problems:
             raise InputError(*problems)
         return self._entry("breakage", self.now, broken=+Counter(pieces), broken_repaired=+Counter(repaired))

@@ -10,6 +10,8 @@ import pytest
 from kilnsolver import InputError, Plant
 from kilnsolver.plan.booking.carrying_out import book
 from kilnsolver.plan.booking.results import Result
+from kilnsolver.plan.booking.shipping import without_parts
+from kilnsolver.plan.score import as_deliveries
 from kilnsolver.plant.calendar import firings_from
 from kilnsolver.plant.model import Arrival
 from tests.kilnsolver.flow.chance import chance_schedule
@@ -148,3 +150,8 @@ def live(plant, make_schedule, rng):
 def test_no_piece_appears_or_vanishes_under_any_schedule(first):
     for seed in range(first, first + 100):
         live(tiny_plant(seed, firings=5, process=True), partial(chance_schedule, seed=seed), Random(seed))
+
+
+def test_a_list_of_deliveries_leaves_out_what_is_only_set_aside():
+    part, whole = as_deliveries({WHITES: 2, TOILET: 1}), as_deliveries({WHITES: 2, BONES: 1})
+    assert (without_parts(PLANT, part), without_parts(PLANT, whole)) == (part[1:], whole)
