@@ -5,6 +5,7 @@ import json
 import pytest
 
 from kilnsolver import Plan, load_plant
+from kilnsolver.files import write_plant
 from kilnsolver.plan.chain import after
 from kilnsolver.plan.deliveries import top_up
 from kilnsolver.plan.model import Weights
@@ -12,6 +13,7 @@ from kilnsolver.plan.score import hours_of, score_of
 from kilnui.cli import main
 from tests.examples import DATA, EXAMPLES
 from tests.kilnsolver.files.folders import TINY, Folder
+from tests.kilnsolver.flow.pottery import with_firing
 
 WEIGHTS = Weights(demand=0.9, volume=0.05, weight=0.05)
 
@@ -103,3 +105,18 @@ def test_check_counts_completed_lines_apart_from_the_open_ones(run, tmp_path):
     (tmp_path / "plant.json").write_text(TINY.replace(orders=(*TINY.orders, shipped)).model_dump_json())
     assert "Orders: 3 lines, 6 units\n" in run("check", EXAMPLES / "tiny")[1]
     assert "Orders: 3 lines, 6 units, and 1 line with nothing open\n" in run("check", tmp_path)[1]
+
+
+def test_check_sums_up_the_process(command, tmp_path):
+    write_plant(with_firing("R1", cars=0), tmp_path / "plant")
+    status, out, _ = command("check", tmp_path / "plant")
+    assert status == 0
+    for line in (
+        "200 kg, first firings only, 1 day to finish",
+        "Bodies: 1 shape for 2 pieces, 3 dry",
+        "Shops: hall (Mon-Fri, 4 a day)",
+        "Shipped together: 2 lines in 1 shipment",
+        "Bought with a lead time: SEAT (3 days)",
+        "R1 on 2027-03-03 05:00 (called off)",
+    ):
+        assert line in out
