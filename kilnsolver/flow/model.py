@@ -72,7 +72,10 @@ class Resource:
 
     def capacity(self, day: date) -> int | None:
         """None if there is no limit."""
-        return self.per_day if day.weekday() in self.weekdays and day not in self.closed else 0
+        return self.per_day if self.works(day) else 0
+
+    def works(self, day: date) -> bool:
+        return day.weekday() in self.weekdays and day not in self.closed
 
 
 @dataclass(frozen=True, eq=False)
@@ -97,6 +100,10 @@ class Operation:
     def output(self) -> Output:
         """What it is run for."""
         return self.gives[0]
+
+    def resource(self, kind: str) -> Resource:
+        """A cast has one of each kind."""
+        return next(one for one in self.resources if one.kind == kind)
 
     def room(self, day: date) -> int | None:
         """The most that can be run on a day, in whole batches, with its resources to itself."""

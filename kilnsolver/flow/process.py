@@ -73,6 +73,11 @@ class Process:
         """The bought parts of which a purchase made today is not here by that day."""
         return {one.item for one in self._slow_purchases if (day - today).days < one.days}
 
+    def bought_by(self, item: str, ordered: date) -> date:
+        """The day on which a purchase of a bought part is here."""
+        purchase = self.operation(Action.BUY, item)
+        return later(ordered, purchase.days if purchase else 0)
+
     def arrival(self, row: Arrival) -> Movement:
         bought = row.piece in self.plant.bought
         buffer = Buffer(row.piece, State.GOOD) if bought else self.unfired(row.piece)
