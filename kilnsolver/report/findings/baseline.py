@@ -3,6 +3,8 @@
 from collections import Counter
 from collections.abc import Iterable, Mapping
 
+from kilnsolver.flow.counts import with_counts
+from kilnsolver.flow.process import Process
 from kilnsolver.plan.chain import stock_after
 from kilnsolver.plan.deliveries import deliverable, top_up
 from kilnsolver.plan.model import Delivery, Placement, Plan
@@ -76,6 +78,17 @@ class HandLoader:
         return False
 
 
+def with_loadable(plant: Plant, firing: Firing, loaded: Mapping[str, int]) -> Plant:
+    """The plant in which `pending` is what this firing alone can load.
+
+    Those are the glazed pieces if its kiln takes any, and the bodies and repaired pieces of its own load.
+    """
+    first = Process(plant).may_fire(firing.kiln, refire=False)
+    pending = {row.piece: max(row.pending * first, loaded.get(row.piece, 0)) for row in plant.pieces}
+    changed = {code: count for code, count in pending.items() if count != plant.piece_by_code[code].pending}
+    return with_counts(plant, changed, {}, {}) if changed else plant
+
+
 def earliest_due_date(plant: Plant, firing: Firing, plan: Plan) -> Plan:
     """The same firing loaded by earliest due date, and scored as `plan` is.
 
@@ -85,7 +98,7 @@ def earliest_due_date(plant: Plant, firing: Firing, plan: Plan) -> Plan:
     fixed, day = plan.restrictions, firing.start.date()
     kept = tuple(row for row in plan.placements if row.car in fixed.locked_cars)
     start = plan.model_copy(update={"placements": kept, "deliveries": ()})
-    loader = HandLoader(plant, firing, layout_of(plant, firing.kiln), start)
+    loader = HandLoader(plant, firing, layout_of(plant, firing.kiln, firing.cars), start)
     lines = sorted(
         plant.lines.values(),
         key=lambda line: (line.order not in fixed.required_orders, line.due, -line.customer_priority),

@@ -5,12 +5,17 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from kilnsolver.errors import InputError
+from kilnsolver.flow.inventory import Inventory
+from kilnsolver.flow.model import Cause
+from kilnsolver.flow.process import Process
 from kilnsolver.plan.chain import after, firing_of
+from kilnsolver.plan.deliveries import by_urgency
 from kilnsolver.plan.model import Plan
+from kilnsolver.plan.walk import runs_of
 from kilnsolver.plant.model import Firing, Plant
-from kilnsolver.report.findings.baseline import earliest_due_date
+from kilnsolver.report.findings.baseline import earliest_due_date, with_loadable
 from kilnsolver.report.findings.limits import ExtraCar, Limit, bottleneck, extra_cars, resources_of
-from kilnsolver.report.findings.load import LoadReport, ready_times
+from kilnsolver.report.findings.load import LoadReport, glazed_in, ready_times
 from kilnsolver.report.findings.pegging import destinations
 from kilnsolver.report.findings.reasons import Casting, Waiting, casting_list, waiting_lines
 from kilnsolver.report.findings.space.misfits import Misfit, misfits
@@ -24,8 +29,12 @@ class FiringReport(LoadReport):
     firing: Firing
 
     @cached_property
+    def _loadable(self) -> Plant:
+        return with_loadable(self.plant, self.firing, self.plan.loaded)
+
+    @cached_property
     def baseline(self) -> Plan:
-        return earliest_due_date(self.plant, self.firing, self.plan)
+        return earliest_due_date(self._loadable, self.firing, self.plan)
 
     @cached_property
     def baseline_totals(self) -> Totals:
@@ -33,7 +42,7 @@ class FiringReport(LoadReport):
 
     @cached_property
     def waiting(self) -> list[Waiting]:
-        return waiting_lines(self.plant, self.firing, self.plan, self.destinations)
+        return waiting_lines(self._loadable, self.firing, self.plan, self.destinations)
 
     @cached_property
     def casting(self) -> list[Casting]:
@@ -53,7 +62,7 @@ class FiringReport(LoadReport):
 
     @cached_property
     def extra_cars(self) -> list[ExtraCar]:
-        return extra_cars(self.plant, self.firing, self.layout, self.plan, self.waiting)
+        return extra_cars(self._loadable, self.firing, self.layout, self.plan, self.waiting)
 
     @property
     def gain(self) -> float | None:
@@ -70,11 +79,23 @@ def walk(plant: Plant, plans: Sequence[Plan]) -> Iterator[tuple[Plant, Plan]]:
 
 
 def reports_of(plant: Plant, plans: Sequence[Plan]) -> list[FiringReport]:
-    reports, timed = [], True
-    for (state, plan), ready in zip(walk(plant, plans), ready_times(plans), strict=True):
+    process, reports, timed = Process(plant), [], True
+    for (state, plan), ready in zip(walk(plant, plans), ready_times(process, plans), strict=True):
         if (firing := firing_of(state, plan)) is None:
             raise InputError(f"the plant has no firing {plan.firing} that starts at {plan.start}")
         timed = timed and plan.hours is not None
-        lines = destinations(state, plan)
-        reports.append(FiringReport(state, plan, ready, timed, open_units(state), lines, firing))
+        inventory = _entered(state, plan)
+        facts = open_units(state), next(destinations(inventory, [plan])), glazed_in(inventory.movements)
+        reports.append(FiringReport(process, state, plan, ready, timed, *facts, firing))
     return reports
+
+
+def _entered(plant: Plant, plan: Plan) -> Inventory:
+    """A firing that was planned alone has no rejects. Its more urgent lines get the stock."""
+    inventory, day, delivered = Inventory(Process(plant)), plan.start.date(), plan.delivered
+    cause = Cause(firing=(plan.firing, plan.start))
+    for operation, count in runs_of(inventory.process, plan.placements).items():
+        inventory.run(operation, count, day, cause, gave={operation.output.buffer: count})
+    lines = by_urgency(plant, day, plan.restrictions.required_orders)
+    inventory.ship({line.key: delivered[line.key] for line in lines if delivered[line.key]}, day)
+    return inventory

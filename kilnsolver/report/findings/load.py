@@ -1,18 +1,21 @@
 """What a firing's load sheets tell, whether it was planned alone or in a schedule."""
 
 from collections import Counter, defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from datetime import datetime, timedelta
+from datetime import datetime
 from functools import cached_property
 from itertools import accumulate
 from typing import NamedTuple
 
+from kilnsolver.flow.model import Action, Movement
+from kilnsolver.flow.process import Process
 from kilnsolver.plan.model import Plan
-from kilnsolver.plant.layout import Car, Layout, layout_of
-from kilnsolver.plant.model import Box, LineKey, OrderLine, Piece, Plant
+from kilnsolver.plant.layout import Car, Layout
+from kilnsolver.plant.model import Box, Kiln, LineKey, OrderLine, Piece, Plant
+from kilnsolver.report.findings.dispatch import Dispatch, dispatch_of
 from kilnsolver.report.findings.space.room import Place
-from kilnsolver.report.findings.totals import Totals, totals_of
+from kilnsolver.report.findings.totals import Totals, layout_for, totals_of
 
 
 class Spot(NamedTuple):
@@ -62,24 +65,36 @@ class DeckLayout:
 
 @dataclass(frozen=True)
 class LoadReport:
+    process: Process
+    """Of the plant as the first firing finds it."""
     plant: Plant
     plan: Plan
     ready: datetime
-    """When it and all earlier firings have ended."""
+    """When it and all earlier firings have ended, and their days for finishing are over."""
     timed: bool
     """Whether all of those have a length. One without counts as ending when it starts."""
     left: Mapping[LineKey, int]
     """The units of each order line that are open before this firing."""
     destinations: list[OrderLine | None]
     """The order line that each placement ships with. None is a piece that goes to stock."""
+    to_glaze: Mapping[str, int]
+    """The pieces that are glazed from bodies for this firing."""
+
+    @cached_property
+    def kiln(self) -> Kiln:
+        return next(row for row in self.plant.kilns if row.kiln == self.plan.kiln)
 
     @cached_property
     def layout(self) -> Layout:
-        return layout_of(self.plant, self.plan.kiln)
+        return layout_for(self.plant, self.plan)
+
+    @cached_property
+    def dispatch(self) -> Dispatch:
+        return dispatch_of(self.process, self.left, self.plan.delivered)
 
     @cached_property
     def totals(self) -> Totals:
-        return totals_of(self.plant, self.plan, self.left)
+        return totals_of(self.plant, self.plan, self.left, self.dispatch)
 
     @cached_property
     def seats(self) -> dict[Place, list[Seat]]:
@@ -105,6 +120,14 @@ class LoadReport:
     @cached_property
     def refires(self) -> list[Pick]:
         return [pick for pick in self.picks if pick.repaired]
+
+    @cached_property
+    def can_be_rejected(self) -> bool:
+        return bool(self.refires) or any(pick.piece.yield_ < 1 for pick in self.picks)
+
+    @cached_property
+    def can_be_repaired(self) -> bool:
+        return any(pick.piece.refire and not pick.repaired for pick in self.picks)
 
     @cached_property
     def grams(self) -> Counter[int]:
@@ -133,10 +156,16 @@ class LoadReport:
         return next(filter(None, (self.deck_layouts.get((car.number, name)) for name in car.decks)), None)
 
 
-def end_of(plan: Plan) -> datetime:
-    return plan.start + min(timedelta(hours=plan.hours or 0), datetime.max - plan.start)
+def glazed_in(movements: Iterable[Movement]) -> Counter[str]:
+    """The pieces that these movements glaze."""
+    glazed: Counter[str] = Counter()
+    for _, buffer, quantity, cause in movements:
+        if cause.action == Action.GLAZE and quantity > 0:
+            glazed[buffer.item] += quantity
+    return glazed
 
 
-def ready_times(plans: Sequence[Plan]) -> list[datetime]:
-    """When each firing and all earlier ones have ended."""
-    return list(accumulate(map(end_of, plans), max))
+def ready_times(process: Process, plans: Sequence[Plan]) -> list[datetime]:
+    """When the pieces of each firing and of all earlier ones can ship."""
+    days = (process.ready_day(plan.kiln, plan.start, plan.hours) for plan in plans)
+    return list(accumulate(map(datetime.combine, days, (plan.end.time() for plan in plans)), max))

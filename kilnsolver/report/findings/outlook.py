@@ -27,12 +27,12 @@ class Prospect:
     line: OrderLine
     status: Status
     units: tuple[int, ...]
-    """Delivered by each firing."""
+    """Shipped after each firing."""
     completed_by: FiringReport | None
     days_late: int
     """For a line that is still open, the least it can be."""
     waiting: Waiting | None
-    """Why the last firing leaves it open."""
+    """Why the last firing leaves it open. None also if it only waits for lines that it ships with."""
 
 
 @dataclass(frozen=True)
@@ -51,19 +51,21 @@ class Outlook:
 
     @cached_property
     def purchases(self) -> list[Purchase]:
-        return purchases(self.reports[0].plant, [report.plan for report in self.reports])
+        first, deliveries = self.reports[0], [(x.ready.date(), x.plan.deliveries) for x in self.reports]
+        return purchases(first.process, first.plan.start.date(), deliveries)
 
 
 def outlook(reports: Sequence[FiringReport]) -> list[Prospect]:
     """Every open order line of the plant: the late ones first, then by due date."""
-    deliveries = [report.plan.delivered for report in reports]
+    deliveries = [report.dispatch.ships for report in reports]
     waiting = {entry.line.key: entry for entry in reports[-1].waiting}
     prospects = []
     for key, line in reports[0].plant.lines.items():
         if not line.quantity:
             continue
-        units = tuple(delivered[key] for delivered in deliveries)
-        last = None if key in waiting else reports[max(n for n, count in enumerate(units) if count)]
+        units = tuple(ships.get(key, 0) for ships in deliveries)
+        whole = sum(units) == line.quantity
+        last = reports[max(n for n, count in enumerate(units) if count)] if whole else None
         days_late = max(0, ((last or reports[-1]).ready.date() - line.due).days)
         if last:
             status = Status.LATE if days_late else Status.ON_TIME

@@ -166,7 +166,7 @@ class _Kiln:
     def __init__(
         self, plant: Plant, firing: Firing, plan: Plan, destinations: Sequence[OrderLine | None]
     ) -> None:
-        layout, locked = layout_of(plant, firing.kiln), set(plan.restrictions.locked_cars)
+        layout, locked = layout_of(plant, firing.kiln, firing.cars), set(plan.restrictions.locked_cars)
         self._pieces = plant.piece_by_code
         self._loaded = plan.loaded
         self._excluded = set(plan.restrictions.excluded_pieces)

@@ -4,9 +4,12 @@ from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass
 
+from kilnsolver.flow.process import Process
+from kilnsolver.plan.chain import firing_of
 from kilnsolver.plan.model import Plan
-from kilnsolver.plant.layout import layout_of
+from kilnsolver.plant.layout import Layout, layout_of
 from kilnsolver.plant.model import LineKey, Plant
+from kilnsolver.report.findings.dispatch import Dispatch, dispatch_of
 from kilnsolver.report.findings.space.floor import grown_mm2
 
 SHARES = ("compartment_share", "deck_share", "volume_share", "weight_share")
@@ -30,7 +33,7 @@ class Totals:
     """Units that ship."""
     open_units: int
     whole_lines: int
-    """Order lines that have nothing left to deliver after this firing."""
+    """Order lines that have nothing left to ship after this firing."""
     open_lines: int
     priority_units: int
     """Units that ship, each counted as many times as its line's priority."""
@@ -71,11 +74,22 @@ def open_units(plant: Plant) -> dict[LineKey, int]:
     return {key: line.quantity for key, line in plant.lines.items() if line.quantity}
 
 
-def totals_of(plant: Plant, plan: Plan, left: Mapping[LineKey, int] | None = None) -> Totals:
+def layout_for(plant: Plant, plan: Plan) -> Layout:
+    """The cars that go into this plan's firing."""
+    firing = firing_of(plant, plan)
+    return layout_of(plant, plan.kiln, firing.cars if firing else None)
+
+
+def totals_of(
+    plant: Plant, plan: Plan, left: Mapping[LineKey, int] | None = None, dispatch: Dispatch | None = None
+) -> Totals:
     """`plant` is as this plan finds it, unless `left` gives the units that are still open by then."""
-    layout, pieces = layout_of(plant, plan.kiln), plant.piece_by_code
+    layout, pieces = layout_for(plant, plan), plant.piece_by_code
     left = open_units(plant) if left is None else left
-    loaded, delivered = plan.loaded, plan.delivered
+    loaded, dispatch = plan.loaded, dispatch or dispatch_of(Process(plant), left, plan.delivered)
+    delivered = Counter(dispatch.ships)
+    # What was set aside earlier has not left yet, so the lines that now ship are open in full.
+    left = {**left, **{key: units for key, units in delivered.items() if units > left.get(key, 0)}}
     on_decks = Counter(row.piece for row in plan.placements if row.x_mm is not None)
     return Totals(
         pieces=loaded.total(),
@@ -90,7 +104,7 @@ def totals_of(plant: Plant, plan: Plan, left: Mapping[LineKey, int] | None = Non
         max_grams=layout.max_grams,
         units=delivered.total(),
         open_units=sum(left.values()),
-        whole_lines=sum(units == left[key] for key, units in delivered.items() if units),
+        whole_lines=dispatch.completed,
         open_lines=sum(map(bool, left.values())),
         priority_units=sum(
             units * plant.lines[key].priority(plan.start.date()) for key, units in delivered.items()

@@ -8,7 +8,7 @@ from typing import Any
 from kilnsolver.report.pages.stamping import stamp_parts
 from kilnsolver.report.pages.templating import environment
 from kilnsolver.report.stamp import Stamp
-from kilnsolver.report.wording import sentences, tables
+from kilnsolver.report.wording import sentences, tables, worklists
 from kilnsolver.report.wording.tables import STYLES, Style, Table
 from kilnsolver.report.wording.words import Words
 
@@ -22,7 +22,8 @@ def rendered(template: str, say: Words, stamp: Stamp | None, **context: Any) -> 
         writers = [_writer(STYLES[column], say) for column in table.columns]
         return [[write(value) for write, value in zip(writers, row, strict=True)] for row in table.rows]
 
-    helpers = {"say": say, "tables": tables, "sentences": sentences, "styles": STYLES, "cells": cells}
+    wording = {"say": say, "tables": tables, "sentences": sentences, "worklists": worklists}
+    helpers = wording | {"styles": STYLES, "cells": cells}
     text = environment().get_template(template).render(context, stamp=stamp_parts(stamp, say), **helpers)
     return text.encode(errors="replace")
 

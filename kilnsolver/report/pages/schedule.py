@@ -1,14 +1,12 @@
 """A schedule's pages: its own, and each firing's load sheets."""
 
-from dataclasses import replace
-from itertools import groupby
-
 from kilnsolver.report.findings.load import LoadReport
 from kilnsolver.report.findings.schedule.report import ScheduleReport
 from kilnsolver.report.pages.cars import sheets_of
 from kilnsolver.report.pages.chart import progress_chart
 from kilnsolver.report.pages.rendering import rendered
 from kilnsolver.report.pages.timeline import timeline_of
+from kilnsolver.report.pages.worklists import casting_sheet
 from kilnsolver.report.stamp import Stamp
 from kilnsolver.report.wording import schedule as wording
 from kilnsolver.report.wording.words import Words
@@ -17,8 +15,7 @@ from kilnsolver.report.wording.words import Words
 def schedule_page(
     report: ScheduleReport, stems: list[str], stem: str, say: Words, stamp: Stamp | None
 ) -> bytes:
-    schedule, casting = report.schedule, wording.casting(report)
-    days = [replace(casting, rows=list(rows)) for _, rows in groupby(casting.rows, key=lambda row: row[0])]
+    schedule = report.schedule
     history = schedule.search.history if schedule.search else ()
     return rendered(
         "schedule.html",
@@ -30,7 +27,8 @@ def schedule_page(
         stems=stems,
         stem=stem,
         timeline=timeline_of(report.loads),
-        casting_days=days,
+        casting_sheets=[casting_sheet(report.plant, casting) for casting in report.casting],
+        casting_days=list(dict.fromkeys(casting.day for casting in report.casting)),
         chart=progress_chart(history, schedule.bound, say, "cost"),
     )
 

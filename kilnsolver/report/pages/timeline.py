@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from datetime import date, datetime, time, timedelta
 from math import ceil
 
-from kilnsolver.report.findings.load import LoadReport, end_of
+from kilnsolver.report.findings.load import LoadReport
 
 DAY = timedelta(1)
 SHORTEST = 0.55
@@ -38,7 +38,7 @@ def timeline_of(loads: Sequence[LoadReport]) -> Timeline:
     lane_ends: dict[str, list[float]] = {}
     for position, plan in enumerate(load.plan for load in loads):
         start = (plan.start - datetime.combine(first, time())) / DAY
-        length = min(max((end_of(plan) - plan.start) / DAY, SHORTEST), edge - start)
+        length = min(max((plan.end - plan.start) / DAY, SHORTEST), edge - start)
         ends = lane_ends.setdefault(plan.kiln, [])
         lane = next((n for n, end in enumerate(ends) if end <= start + 1e-9), len(ends))
         ends[lane : lane + 1] = [start + length]

@@ -1,13 +1,14 @@
 """A schedule's findings as sentences and tables, shared by its page and its workbook."""
 
 from collections import defaultdict
+from datetime import date
 from math import ceil, floor
 from statistics import fmean
 
 from kilnsolver.plan.lateness import gap_above
-from kilnsolver.report.findings.load import end_of
-from kilnsolver.report.findings.schedule.delays import Delay
+from kilnsolver.report.findings.schedule.causes import Cause, Delay
 from kilnsolver.report.findings.schedule.report import ScheduleReport
+from kilnsolver.report.findings.schedule.workload import KilnDay, ShopDay
 from kilnsolver.report.wording.sentences import counted
 from kilnsolver.report.wording.tables import LINE, Table, line_cells, table
 from kilnsolver.report.wording.words import Words
@@ -64,17 +65,22 @@ def proof(report: ScheduleReport, say: Words) -> str:
 
 def why(delays: tuple[Delay, ...], say: Words) -> tuple[str, str]:
     """The first reason's label, and every reason in full."""
-    sentences = (
-        say(
-            f"delay.{delay.cause}" + ("" if delay.items else "_bare"),
-            items=counted(delay.items, say),
-            names=", ".join(delay.items),
-            by=say.day(delay.by),
-            n=len(delay.firings),
-        )
-        for delay in delays
+    return say(f"cause.{delays[0].cause}"), " ".join(_sentence(delay, say) for delay in delays)
+
+
+def _sentence(delay: Delay, say: Words) -> str:
+    # The shop without a name rests only when the whole plant does.
+    whole_plant = delay.cause is Cause.SHOP_RESTS and "" in delay.sources
+    return say(
+        "delay.plant_rests" if whole_plant else f"delay.{delay.cause}{'' if delay.items else '_bare'}",
+        items=counted(delay.items, say),
+        names=", ".join(delay.items),
+        by=say.day(delay.by),
+        n=len(delay.firings),
+        sources=", ".join(delay.sources),
+        days=say.some([say.day(day) for day in delay.days], 4),
+        reason=say(f"cause.{delay.root.cause}"),
     )
-    return say(f"cause.{delays[0].cause}"), " ".join(sentences)
 
 
 def kilns(report: ScheduleReport, say: Words) -> list[str]:
@@ -98,7 +104,7 @@ def firings(report: ScheduleReport, say: Words) -> Table:
     rows = []
     for position, load in enumerate(report.loads):
         plan, totals = load.plan, load.totals
-        when = plan.start, end_of(plan) if plan.hours else None, load.ready.date()
+        when = plan.start, plan.end if plan.hours else None, load.ready.date()
         note = "kept" if position in report.schedule.kept else position in report.droppable and "droppable"
         figures = totals.pieces, totals.fill, totals.whole_lines
         rows.append((plan.firing, plan.kiln, *when, *figures, say(f"timeline.{note}") if note else None))
@@ -107,10 +113,10 @@ def firings(report: ScheduleReport, say: Words) -> Table:
 
 def late(report: ScheduleReport, say: Words) -> Table:
     rows = (
-        (*line_cells(fate.line), fate.line.quantity, fate.completes, fate.days_late, *why(fate.delays, say))
-        for fate in report.late
+        (*line_cells(x.line), x.line.quantity, x.line.value, x.completes, x.days_late, *why(x.delays, say))
+        for x in report.late
     )
-    return table("late", f"{LINE} open ready days_late reason detail", rows)
+    return table("late", f"{LINE} open value ready days_late reason detail", rows).without_empty("value")
 
 
 def lines(report: ScheduleReport, say: Words) -> Table:
@@ -137,17 +143,64 @@ def holds(report: ScheduleReport, say: Words) -> Table:
     return table("holds", "reason late_lines cost_share lacking remedy", rows)
 
 
-def casting(report: ScheduleReport) -> Table:
+def shop_days(report: ScheduleReport) -> Table:
     rows = (
-        (x.day, x.piece.piece, x.piece.name, x.piece.colour, x.count, x.piece.casts_per_day, x.dry)
-        for x in report.casting
+        (x.day, shop, x.casts, x.capacity, x.share) for shop, days in report.shop_days.items() for x in days
     )
-    return table("casting", "day piece name colour to_cast moulds dry", rows)
+    return table("shop_days", "day shop casts shop_capacity share", rows)
+
+
+def kiln_days(report: ScheduleReport) -> Table:
+    rows = (
+        (x.day, kiln, x.firings, x.pieces, x.refires or None, x.fill, x.fuel)
+        for kiln, days in report.kiln_days.items()
+        for x in days
+    )
+    return table("kiln_days", "day kiln firings pieces refires fill fuel", rows).without_empty(
+        "refires", "fuel"
+    )
+
+
+def workloads(report: ScheduleReport, say: Words) -> list[tuple[str, list[tuple[date, float | None, str]]]]:
+    """For each shop and kiln a heading, and each day's share and figures."""
+
+    def cast(day: ShopDay) -> str:
+        if day.capacity:
+            return say("list.of", used=day.casts, capacity=day.capacity)
+        return say.number(day.casts) if day.casts or day.capacity is None else say("list.rests")
+
+    def fired(day: KilnDay) -> str:
+        fuel = [] if day.fuel is None else [say("list.fuel", fuel=day.fuel)]
+        return " · ".join([say("top.n_pieces", n=day.pieces), say.percent(day.fill), *fuel])
+
+    found: list[tuple[str, list[tuple[date, float | None, str]]]] = []
+    for shop, days in report.shop_days.items():
+        found.append((say("list.shop", shop=shop), [(x.day, x.share, cast(x)) for x in days]))
+    for kiln, firing_days in report.kiln_days.items():
+        found.append((say("page.kiln", kiln=kiln), [(x.day, x.fill, fired(x)) for x in firing_days]))
+    return found
+
+
+def levels(report: ScheduleReport, say: Words) -> Table:
+    rows = []
+    for level in report.levels:
+        shelf, now, end = level.shelf, level.days[0], level.days[-1]
+        sales = (round(7 * shelf.sold_per_day, 3), end.sold, end.left) if shelf.sold_per_day else (None,) * 3
+        facts = now.free, end.free, *sales, level.below_from, say(f"level.{level.standing}")
+        rows.append((shelf.item, level.name, shelf.least, shelf.most, *facts))
+    columns = (
+        "item name min_stock max_stock free_now free_at_end sales_per_week sold at_end below_from status"
+    )
+    return table("levels", columns, rows).without_empty(
+        "name", "max_stock", "sales_per_week", "sold", "at_end"
+    )
 
 
 def from_stock(report: ScheduleReport) -> Table:
-    rows = ((*line_cells(report.plant.lines[row.key]), row.quantity) for row in report.schedule.from_stock)
-    return table("from_stock", f"{LINE} ships", rows)
+    ships, set_aside, _ = report.from_stock
+    keys = dict.fromkeys(row.key for row in report.schedule.from_stock)
+    rows = ((*line_cells(report.plant.lines[key]), ships.get(key), set_aside.get(key)) for key in keys)
+    return table("from_stock", f"{LINE} ships set_aside", rows).without_empty("set_aside")
 
 
 def droppable(report: ScheduleReport, say: Words) -> Table:

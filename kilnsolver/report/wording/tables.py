@@ -28,8 +28,8 @@ _COLUMNS: dict[Style, str] = {
     "count": "car count priority open ships left to_cast units priority_units whole_lines pieces days_late "
     "layout mark x_mm y_mm moulds late_lines unfinished all_days_late most_days_late cost "
     "batch batches to_glaze glazed set_aside refires casts shop_capacity firings min_stock max_stock "
-    "free_now free_at_end sold at_end lead_days value",
-    "amount": "kg max_kg hours used capacity fuel sales_per_week",
+    "free_now free_at_end sold at_end lead_days",
+    "amount": "kg max_kg hours used capacity fuel value sales_per_week",
     "score": "score bound",
     "share": "share compartment_share deck_share volume_share weight_share fill cost_share",
     "fine": "gain worth",
@@ -131,13 +131,16 @@ def pick_list(load: LoadReport, say: Words) -> Table:
 
 
 def deliveries(load: LoadReport) -> Table:
-    day, lines = load.plan.start.date(), load.plant.lines
-    served = sorted(
-        ((lines[key], load.left[key], units) for key, units in load.plan.delivered.items() if units),
-        key=lambda entry: (-entry[0].priority(day), entry[0].due, entry[0].order),
-    )
-    rows = ((*line_cells(line), line.priority(day), left, n, left - n) for line, left, n in served)
-    return table("deliveries", f"{LINE} priority open ships left", rows)
+    """Units that were set aside earlier are open until they ship."""
+    day, (ships, set_aside, _), delivered = load.plan.start.date(), load.dispatch, load.plan.delivered
+    served = (load.plant.lines[key] for key in ships | set_aside)
+    rows = []
+    for line in sorted(served, key=lambda line: (-line.priority(day), line.due, line.order)):
+        key, left = line.key, load.left.get(line.key, 0)
+        whole = load.process.plant.lines[key].quantity if load.process.demand_of[key].together else left
+        counts = whole, ships.get(key), set_aside.get(key), left - delivered[key]
+        rows.append((*line_cells(line), line.priority(day), *counts))
+    return table("deliveries", f"{LINE} priority open ships set_aside left", rows).without_empty("set_aside")
 
 
 def misfits(found: Iterable[Misfit], say: Words) -> Table:
@@ -151,9 +154,18 @@ def misfits(found: Iterable[Misfit], say: Words) -> Table:
     return table("misfits", "piece size kg kiln reason detail", rows)
 
 
-def purchases(needed: Iterable[Purchase], say: Words) -> Table:
-    rows = ((x.by, x.item, x.name, x.quantity, say.some(x.orders)) for x in needed)
-    return table("purchases", "buy_by item name count orders", rows)
+def purchases(needed: Sequence[Purchase], say: Words) -> Table:
+    rows = (
+        (
+            *(x.order_by, x.needed, x.item, x.name, x.quantity, x.lead_days, say.some(x.orders)),
+            say("list.order_today") if x.overdue else None,
+        )
+        for x in needed
+    )
+    whole = table("purchases", "order_by buy_by item name count lead_days orders note", rows)
+    if any(x.lead_days for x in needed):
+        return whole.without_empty("note")
+    return whole.without("order_by", "lead_days", "note")
 
 
 def waiting(report: FiringReport, say: Words) -> Table:
@@ -219,6 +231,7 @@ def outlook(view: Outlook, say: Words) -> Table:
     for prospect in view.prospects:
         last, line = prospect.completed_by, prospect.line
         parts = zip(view.reports, prospect.units, strict=True)
+        reason = f"kind.{prospect.waiting.reasons[0].kind}" if prospect.waiting else "cause.together"
         rows.append(
             (
                 *line_cells(line),
@@ -227,7 +240,7 @@ def outlook(view: Outlook, say: Words) -> Table:
                 last.ready.date() if last else None,
                 prospect.days_late or None,
                 ", ".join(f"{report.plan.firing}:\u00a0{units}" for report, units in parts if units),
-                say(f"kind.{prospect.waiting.reasons[0].kind}") if prospect.waiting else None,
+                None if last else say(reason),
             )
         )
     return table("outlook", f"{LINE} open status ready days_late schedule reason", rows)

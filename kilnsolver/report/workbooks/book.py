@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from datetime import date, datetime
 from io import BytesIO
+from itertools import accumulate
 from math import ceil
 from typing import Any
 
@@ -48,10 +49,12 @@ class Book:
                 placing | ({"num_format": number} if number else {"text_wrap": style == "prose"})
             )
             self._headings[style] = workbook.add_format(placing | _HEADING)
+        self._cells["blank"] = workbook.add_format({"border": 1, "align": "center"})
         self._figure = workbook.add_format(_RIGHT)
         self._bold = workbook.add_format(_LEFT | {"bold": True})
 
-    def add(self, table: Table) -> None:
+    def add(self, table: Table, pages: Sequence[int] = ()) -> None:
+        """`pages` are the numbers of rows after which, in turn, a new printed page begins."""
         sheet, lines = self._sheet(table.name), Counter[int]()
         for column, name in enumerate(table.columns):
             heading, style = self._say(f"column.{name}"), STYLES[name]
@@ -62,7 +65,8 @@ class Book:
             if style == "prose" and width > _WIDEST:
                 width = _WIDEST
                 lines |= Counter({row: _lines(value, width) for row, value in enumerate(values, 1)})
-            sheet.set_column(column, column, min(width, _EXCELS_WIDEST))
+            boxes = self._cells[style] if style == "blank" else None
+            sheet.set_column(column, column, min(width, _EXCELS_WIDEST), boxes)
             write = self._writer(sheet, self._cells[style])
             for row, value in enumerate(values, 1):
                 write(row, column, value)
@@ -71,6 +75,7 @@ class Book:
         sheet.autofilter(0, 0, len(table.rows), len(table.columns) - 1)
         sheet.freeze_panes(1, 0)
         sheet.repeat_rows(0)
+        sheet.set_h_pagebreaks(list(accumulate(pages[:-1], initial=1))[1:])
 
     def add_summary(
         self,

@@ -7,7 +7,7 @@ from kilnsolver.report.findings.firing import FiringReport
 from kilnsolver.report.findings.load import LoadReport
 from kilnsolver.report.findings.outlook import Outlook
 from kilnsolver.report.stamp import Stamp
-from kilnsolver.report.wording import sentences, tables
+from kilnsolver.report.wording import sentences, tables, worklists
 from kilnsolver.report.wording.tables import Value
 from kilnsolver.report.wording.words import Words
 from kilnsolver.report.workbooks.book import Book, book_in
@@ -66,3 +66,9 @@ def add_load(book: Book, load: LoadReport, say: Words) -> None:
     book.add(tables.loading(load, say))
     book.add(tables.pick_list(load, say))
     book.add(tables.deliveries(load))
+    if load.to_glaze:
+        book.add(worklists.glazing(load))
+    if load.refires:
+        book.add(worklists.refire(load))
+    if load.can_be_rejected:
+        book.add(worklists.tally(load, say))

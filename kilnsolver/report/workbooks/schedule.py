@@ -7,7 +7,7 @@ from kilnsolver.report.findings.load import LoadReport
 from kilnsolver.report.findings.schedule.report import ScheduleReport
 from kilnsolver.report.stamp import Stamp
 from kilnsolver.report.wording import schedule as wording
-from kilnsolver.report.wording import sentences, tables
+from kilnsolver.report.wording import sentences, tables, worklists
 from kilnsolver.report.wording.words import Words
 from kilnsolver.report.workbooks.book import book_in
 from kilnsolver.report.workbooks.plans import add_load, firing_facts
@@ -26,6 +26,9 @@ def schedule_workbook(report: ScheduleReport, say: Words, stamp: Stamp | None) -
         *schedule.warnings,
     ]
     only_with_rows = (
+        wording.shop_days(report),
+        wording.kiln_days(report),
+        wording.levels(report, say),
         wording.from_stock(report),
         tables.purchases(report.purchases, say),
         wording.droppable(report, say),
@@ -36,7 +39,7 @@ def schedule_workbook(report: ScheduleReport, say: Words, stamp: Stamp | None) -
         book.add(wording.late(report, say))
         book.add(wording.lines(report, say))
         book.add(wording.firings(report, say))
-        book.add(wording.casting(report))
+        book.add(worklists.casting(report.plant, report.casting), [len(x.rows) for x in report.casting])
         book.add(wording.holds(report, say))
         for table in only_with_rows:
             if table.rows:

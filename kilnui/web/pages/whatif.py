@@ -7,7 +7,7 @@ from pydantic import Field, NaiveDatetime
 from starlette.datastructures import FormData
 
 from kilnsolver.errors import InputError
-from kilnsolver.report.findings.dropping import droppable
+from kilnsolver.report.findings.schedule.report import ScheduleReport
 from kilnsolver.report.wording.words import Words
 from kilnsolver.whatif.trials import Trial, extra_firing
 from kilnui.web.answers import page
@@ -75,7 +75,7 @@ def trial(request: Request, client: Jobs, job: str | None = None) -> Response:
         errors,
         **_shown(client, subject, asked, answer),
         firings=[(n, plan) for n, plan in enumerate(schedule.plans) if n not in schedule.kept],
-        spare={row.position for row in droppable(subject.plant, schedule)},
+        spare=set(ScheduleReport(subject.plant, schedule).droppable),
         kilns=[row.kiln for row in subject.plant.kilns],
         hours=schedule.plans[-1].hours,
     )

@@ -1,13 +1,14 @@
 """Feasible plans made without the search, so that the reports meet poor plans as well as good ones."""
 
 from collections import Counter
-from datetime import timedelta
+from datetime import date, timedelta
 from itertools import product
 from random import Random
 
 from hypothesis import strategies as st
 
 from kilnsolver import Options, Plan
+from kilnsolver.flow.process import Process
 from kilnsolver.plan.chain import after
 from kilnsolver.plan.checker import broken_placing, broken_rules
 from kilnsolver.plan.deliveries import top_up
@@ -15,7 +16,7 @@ from kilnsolver.plan.model import Placement, Restrictions
 from kilnsolver.plan.schedule import Cast, Schedule
 from kilnsolver.plan.schedule_checker import broken_schedule
 from kilnsolver.plan.score import as_deliveries, hours_of, score_of, scored_plan
-from kilnsolver.plan.walk import Walk
+from kilnsolver.plan.walk import Walk, runs_of, walked
 from kilnsolver.plant.calendar import next_firings
 from kilnsolver.plant.layout import layout_of
 from kilnsolver.report.findings.baseline import earliest_due_date
@@ -90,30 +91,31 @@ def planned_plants(draw):
     return first, plans
 
 
-def lacking(plant, wanted, stock):
+def lacking(plant, wanted, stock, day=date.max):
     """Netting, one unit at a time."""
-    return take(plant, wanted, dict(stock))
+    return take(plant, wanted, dict(stock), day)
 
 
-def take(plant, wanted, stock):
-    """Take these items out of `stock`, and return what it lacked."""
+def take(plant, wanted, stock, day=date.max):
+    """Take these items out of `stock`, and return what it lacked on that day."""
     missing = Counter()
+    bought = {row.item for row in plant.assemblies if row.bought and (day - DAY).days >= row.lead_days}
     for item in wanted:
         if stock[item]:
             stock[item] -= 1
         elif item in plant.parts:
-            missing += take(plant, Counter(plant.parts[item]).elements(), stock)
-        elif item not in plant.bought:
+            missing += take(plant, Counter(plant.parts[item]).elements(), stock, day)
+        elif item not in bought:
             missing[item] += 1
     return missing
 
 
-def with_one_more(plant, firing, placements, code):
+def with_one_more(plant, firing, placements, code, refire=False):
     """Each load that keeps the rules and has one more of this piece, however many are pending.
 
     On a deck it tries every spot at which the piece touches an edge or a neighbour's gap, both ways.
     """
-    layout, piece = layout_of(plant, firing.kiln), plant.piece_by_code[code]
+    layout, piece = layout_of(plant, firing.kiln, firing.cars), plant.piece_by_code[code]
     for car in layout.cars:
         trials = [Placement(car=car.number, compartment=name, piece=code) for name in car.compartments]
         for (name, deck), turned in product(car.decks.items(), (False, True)):
@@ -129,56 +131,78 @@ def with_one_more(plant, firing, placements, code):
                 for x, y in product(*map(sorted, stops))
                 if 0 <= x <= deck[0] - size[0] and 0 <= y <= deck[1] - size[1]
             ]
-        loads = ([*placements, row] for row in trials)
+        loads = ([*placements, row.model_copy(update={"refire": refire})] for row in trials)
         yield from (load for load in loads if not broken_placing(plant, firing, load))
 
 
-def most_more(plant, firing, placements, code, limit):
+def most_more(plant, firing, placements, code, limit, refire=False):
     """How many more of the piece the firing can take while nothing moves, up to `limit`."""
     most = 0
-    for load in with_one_more(plant, firing, placements, code) if limit else ():
-        most = max(most, 1 + most_more(plant, firing, load, code, limit - 1))
+    for load in with_one_more(plant, firing, placements, code, refire) if limit else ():
+        most = max(most, 1 + most_more(plant, firing, load, code, limit - 1, refire))
         if most == limit:
             break
     return most
 
 
-def any_load(plant, firing, waiting, rng):
-    load, waiting = [], Counter(waiting)
+def any_load(plant, firing, inventory, rng):
+    load, process = [], inventory.process
+    repairs = any(piece.refire or piece.repaired for piece in plant.pieces)
     for code in rng.choices(list(plant.piece_by_code), k=rng.choice([1, 4, 9, 9])):
-        if waiting[code] > 0 and (fuller := list(with_one_more(plant, firing, load, code))):
+        refire = repairs and rng.random() < 0.35
+        runs = Counter(runs_of(process, load)) + Counter([process.fire(code, refire)])
+        there = not inventory.lacking(runs, firing.start.date())
+        if there and (fuller := list(with_one_more(plant, firing, load, code, refire))):
             load = rng.choice(fuller)
-            waiting[code] -= 1
     return load
 
 
-def any_schedule(plant, seed):
+def any_casts(plant, first, rng):
+    process, used, casts = Process(plant), Counter(), []
+    codes = [*plant.piece_by_code, *process.bodies]
+    for code, day in product(codes, (first + timedelta(n) for n in range(3))):
+        if (cast := process.cast(code)) and cast.resource("moulds").per_day != 0 and rng.random() < 0.7:
+            limits = [x.capacity(day) - used[x, day] for x in cast.resources if x.capacity(day) is not None]
+            if quantity := min([cast.resource("moulds").per_day or 2, *limits]) // cast.batch * cast.batch:
+                used[cast.resource("shop"), day] += quantity
+                casts.append(Cast(piece=code, date=day, quantity=quantity))
+    return casts
+
+
+def any_schedule(plant, seed, cast_from=None):
     """A feasible schedule from `DAY` on, with chance casts, loads and deliveries."""
     rng = Random(seed)
-    casts = [
-        Cast(piece=piece.piece, date=DAY + timedelta(day), quantity=piece.casts_per_day or 2)
-        for piece, day in product(plant.pieces, range(3))
-        if piece.cast_days is not None and piece.casts_per_day != 0 and rng.random() < 0.7
-    ]
+    casts = any_casts(plant, cast_from or DAY, rng)
     walk, plans = Walk(plant, DAY, casts), []
 
     def ship():
-        stock, units = dict(walk.inventory.stock()), Counter()
+        stock, units = dict(walk.inventory.stock(walk.ready)), Counter()
         for key in rng.sample(list(walk.owed), len(walk.owed)):
             while (
-                units[key] < walk.owed[key] and not lacking(plant, [key.item], stock) and rng.random() < 0.9
+                units[key] < walk.owed[key]
+                and not lacking(plant, [key.item], stock, walk.ready)
+                and rng.random() < 0.9
             ):
-                take(plant, [key.item], stock)
+                take(plant, [key.item], stock, walk.ready)
                 units[key] += 1
         walk.ship(as_deliveries(units))
         return units
 
     from_stock = as_deliveries(ship())
-    for firing in plant.firings:
-        load = any_load(plant, firing, walk.inventory.counts(firing.start.date()).pending, rng)
+    for firing in (firing for firing in plant.firings if firing.cars != 0):
+        load = any_load(plant, firing, walk.inventory, rng)
         walk.fire(scored_plan(plant, firing, load, {}))
         plans.append(scored_plan(plant, firing, load, ship()))
     made = {"cost": walk.cost, "lines": walk.lines, "kept": rng.choice([(), (), (), (0,)])}
-    schedule = Schedule(date=DAY, days=14, plans=plans, from_stock=from_stock, casts=casts, **made)
+    made |= {"from_stock": from_stock, "casts": casts, "cast_from": cast_from}
+    schedule = Schedule(date=DAY, days=14, plans=plans, **made)
     assert broken_schedule(plant, schedule) == []
     return schedule
+
+
+def schedule_of(plant, *plans, from_stock=(), casts=(), **fields):
+    """These loads, and empty ones for the other firings."""
+    plans = [*plans, *(scored_plan(plant, firing, [], {}) for firing in plant.firings[len(plans) :])]
+    walk = walked(plant, DAY, plans, from_stock, casts)
+    fields |= {"plans": plans, "from_stock": from_stock, "casts": casts}
+    return Schedule(date=DAY, days=14, cost=walk.cost, lines=walk.lines, **fields)

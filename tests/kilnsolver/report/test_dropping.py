@@ -4,6 +4,8 @@ from collections import Counter
 from datetime import date
 
 import pytest
+from kilnsolver.report.findings.schedule.dropping import droppable
+from kilnsolver.report.findings.schedule.played import PlayedSchedule
 
 from kilnsolver.plan.chain import firings_of
 from kilnsolver.plan.lateness import ready_days
@@ -11,9 +13,11 @@ from kilnsolver.plan.schedule import Schedule
 from kilnsolver.plan.schedule_checker import broken_schedule
 from kilnsolver.plan.score import as_deliveries, scored_plan
 from kilnsolver.plan.walk import walked
-from kilnsolver.report.findings.dropping import droppable
+from kilnsolver.plant.model import StockLevel
 from tests.examples import changed
 from tests.kilnsolver.plan.schedules import DAY, plan_of
+from tests.kilnsolver.report.cases import any_schedule
+from tests.tiny_plants import tiny_plant
 
 
 def schedule_of(plant, plans, from_stock=(), casts=(), days=14):
@@ -24,7 +28,7 @@ def schedule_of(plant, plans, from_stock=(), casts=(), days=14):
 
 def assert_claims_hold(plant, schedule):
     """Drop the firings, move the pieces, and make each delivery as late as it may be."""
-    claims = droppable(plant, schedule)
+    claims = droppable(PlayedSchedule(plant, schedule))
     loads = {n: list(plan.placements) for n, plan in enumerate(schedule.plans)}
     for claim in claims:
         del loads[claim.position]
@@ -91,10 +95,26 @@ def test_loads_that_cannot_share_a_firing_stay_apart(second):
 def test_an_approved_load_is_neither_dropped_nor_added_to():
     plant, schedule = two_firings(first_due=2)
     for kept in (0, 1):
-        assert droppable(plant, schedule.model_copy(update={"kept": (kept,)})) == []
+        assert droppable(PlayedSchedule(plant, schedule.model_copy(update={"kept": (kept,)}))) == []
 
 
 def test_a_load_that_nobody_ordered_needs_no_other_place():
     plant, schedule = two_firings()
     plans = [schedule.plans[0], plan_of(1, "1 A BASIN-G, 1 B BASIN-G", {}, plant)]
     assert assert_claims_hold(plant, schedule_of(plant, plans)) == [(1, ())]
+
+
+def test_what_is_made_towards_a_minimum_stock_is_still_made():
+    plant, schedule = two_firings()
+    plans = [schedule.plans[0], plan_of(1, "1 A BASIN-G, 1 B BASIN-G", {}, plant)]
+    stocked = plant.replace(stock_levels=(StockLevel(item="BASIN-G", min_stock=1),))
+    assert assert_claims_hold(stocked, schedule_of(stocked, plans)) == []
+
+
+def test_the_claims_hold_with_the_whole_process():
+    moved = Counter()
+    for seed in range(1000):
+        plant = tiny_plant(seed, firings=5, process=True)
+        for claim in assert_claims_hold(plant, any_schedule(plant, seed)):
+            moved.update((x.refire, bool(plant.piece_by_code[x.piece].body)) for _, x in claim.moves)
+    assert len(moved) == 4

@@ -9,8 +9,6 @@ import pytest
 
 from kilnsolver import Plant
 from kilnsolver.plan.schedule import Baseline, Schedule
-from kilnsolver.plan.score import scored_plan
-from kilnsolver.plan.walk import walked
 from kilnsolver.plant.model import Assembly, BomLine, Firing
 from kilnsolver.report import render_first_firings, render_schedule
 from kilnsolver.report.findings.schedule.report import ScheduleReport
@@ -18,19 +16,12 @@ from kilnsolver.report.pages.timeline import timeline_of
 from kilnsolver.report.wording import schedule as wording
 from kilnsolver.report.wording.words import LANGUAGES, words_in
 from tests.examples import example
-from tests.kilnsolver.report.cases import TINY_BEST, any_schedule, plan_of
+from tests.kilnsolver.report.cases import TINY_BEST, any_schedule, plan_of, schedule_of
 from tests.kilnsolver.report.reading import Page, records, sheets
 from tests.tiny_plants import DAY, tiny_plant
 
 TINY = example("tiny")
 SAY = words_in("en")
-
-
-def schedule_of(plant, *plans, **fields):
-    """These loads, and empty ones for the other firings."""
-    plans = [*plans, *(scored_plan(plant, firing, [], {}) for firing in plant.firings[len(plans) :])]
-    walk = walked(plant, DAY, plans, ())
-    return Schedule(date=DAY, days=14, plans=plans, cost=walk.cost, lines=walk.lines, **fields)
 
 
 def with_delays(days, cost):
