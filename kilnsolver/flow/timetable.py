@@ -113,11 +113,8 @@ class Timetable:
         """How few of the planned runs give so many good ones in time, and leave every refire its piece."""
         fire, refire = self._firings_of(piece)
         first, second = self.planned(fire), self.planned(refire)
-        good = [min(wanted, self.good(piece, n)) for n, wanted in enumerate(good, 1)]
-        rest = (max(0, wanted - fire.output.of(n)) for wanted, n in zip(good, first, strict=True))
-        again = list(accumulate(map(refire.output.runs_for, rest), max))
-        rest = (max(0, wanted - refire.output.of(n)) for wanted, n in zip(good, again, strict=True))
-        fired, waiting = list(map(fire.output.runs_for, rest)), self._repaired(fire, 0)
+        again = list(accumulate(_runs_for_rest(refire, good, fire, first, second), max))
+        fired, waiting = _runs_for_rest(fire, good, refire, again, first), self._repaired(fire, 0)
         for feeders, refires in zip(self._feeders(self._repair_days(refire)), second, strict=True):
             if refires > waiting:
                 fired[feeders - 1] = max(fired[feeders - 1], fire.gives[1].runs_for(refires - waiting))
@@ -210,6 +207,16 @@ class Timetable:
         """For each firing, how many of the first ones were ready so many days before its start."""
         usable = [later(ready, days) for ready in self._ready]
         return [min(position, bisect_right(usable, day)) for position, day in enumerate(self._days)]
+
+
+def _runs_for_rest(ours: Operation, good: Totals, other: Operation, its: Totals, most: Totals) -> list[int]:
+    """The runs, up to `most`, that give as many good ones as the other operation's leave wanting."""
+    steps = list(zip(good, its, most, strict=True))
+    runs = {
+        (wanted, n, limit): min(limit, ours.output.runs_for(max(0, wanted - other.output.of(n))))
+        for wanted, n, limit in set(steps)
+    }
+    return [runs[step] for step in steps]
 
 
 def _ceiling(own: Totals, bodies: Sequence[Totals]) -> Totals:

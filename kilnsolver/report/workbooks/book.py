@@ -14,6 +14,7 @@ from xlsxwriter import Workbook
 from kilnsolver.report.stamp import Stamp
 from kilnsolver.report.wording.tables import STYLES, Style, Table, Value
 from kilnsolver.report.wording.words import Words
+from kilnsolver.report.workbooks.rows import FIRST_EXCEL_YEAR, Rows, with_rows
 from kilnsolver.report.workbooks.stamping import header_of, properties_of, stamp_text
 
 # _W leaves a letter's width free, also where a spreadsheet ignores the indent.
@@ -30,7 +31,6 @@ _NUMBER_FORMATS: dict[Style, str] = {
 # The indents keep a number apart from the text in the next column, and a heading from its filter's button.
 _LEFT, _RIGHT = {"align": "left", "indent": 1}, {"align": "right", "indent": 2}
 _HEADING = {"bold": True, "bg_color": "#EEEAE3", "bottom": 1}
-_FIRST_EXCEL_YEAR = 1900
 _WIDEST, _EXCELS_WIDEST = 70, 255
 _SUMMARY_WIDTHS = 44, 26, 26
 _LINE_POINTS, _HIGHEST = 15, 409
@@ -41,6 +41,8 @@ class Book:
     def __init__(self, workbook: Workbook, title: str, say: Words, stamp: Stamp | None) -> None:
         self._workbook, self._title, self._say = workbook, title, say
         self._stamp = stamp_text(stamp, say) if stamp else ""
+        self.rows: dict[int, Rows] = {}
+        """What is still to be written into each sheet."""
         self._cells, self._headings = {}, {}
         for style in sorted(set(STYLES.values())):
             number = _NUMBER_FORMATS.get(style)
@@ -65,13 +67,12 @@ class Book:
             if style == "prose" and width > _WIDEST:
                 width = _WIDEST
                 lines |= Counter({row: _lines(value, width) for row, value in enumerate(values, 1)})
-            boxes = self._cells[style] if style == "blank" else None
-            sheet.set_column(column, column, min(width, _EXCELS_WIDEST), boxes)
-            write = self._writer(sheet, self._cells[style])
-            for row, value in enumerate(values, 1):
-                write(row, column, value)
-        for row, count in lines.items():
-            sheet.set_row(row, _height(count))
+            sheet.set_column(column, column, min(width, _EXCELS_WIDEST))
+            if values:
+                sheet.write_blank(1, column, None, self._cells[style])
+        if table.rows:
+            heights = {row: _height(count) for row, count in lines.items()}
+            self.rows[len(self._workbook.worksheets())] = Rows(table, heights)
         sheet.autofilter(0, 0, len(table.rows), len(table.columns) - 1)
         sheet.freeze_panes(1, 0)
         sheet.repeat_rows(0)
@@ -129,7 +130,7 @@ class Book:
             """Never `sheet.write`, which would turn a name such as =1+1 into a formula."""
             if isinstance(value, int | float):
                 sheet.write_number(row, column, value, style)
-            elif isinstance(value, date) and value.year >= _FIRST_EXCEL_YEAR:
+            elif isinstance(value, date) and value.year >= FIRST_EXCEL_YEAR:
                 sheet.write_datetime(row, column, value, style)
             elif value:
                 text = str(value)
@@ -162,8 +163,10 @@ def _height(lines: int) -> int:
 def book_in(
     output: BytesIO, title: str, created: datetime, say: Words, stamp: Stamp | None
 ) -> Iterator[Book]:
-    with Workbook(output, {"in_memory": True}) as workbook:
+    frame = BytesIO()
+    with Workbook(frame, {"in_memory": True}) as workbook:
         # A fixed date, so that one plan always gives the same bytes.
-        created = max(created, datetime(_FIRST_EXCEL_YEAR, 1, 1))
+        created = max(created, datetime(FIRST_EXCEL_YEAR, 1, 1))
         workbook.set_properties({"created": created, **properties_of(stamp, say)})
-        yield Book(workbook, title, say, stamp)
+        yield (book := Book(workbook, title, say, stamp))
+    output.write(with_rows(frame.getvalue(), book.rows))

@@ -8,6 +8,8 @@ from xml.etree import ElementTree
 import pytest
 
 from kilnsolver import Plant
+from kilnsolver.flow.inventory import Inventory
+from kilnsolver.flow.process import Process
 from kilnsolver.plan.checker import broken_rules
 from kilnsolver.plan.model import Change, Placement, Restrictions
 from kilnsolver.report import render
@@ -153,7 +155,7 @@ def test_on_chance_decks_the_baseline_keeps_the_rules_and_each_reason_of_room_is
         plant = tiny_plant(seed)
         if not plant.decks:
             continue
-        firing, pending = plant.firings[0], {row.piece: row.pending for row in plant.pieces}
+        firing, pending = plant.firings[0], Inventory(Process(plant.replace(arrivals=())))
         load = any_load(plant, firing, pending, Random(seed))
         [report] = reports_of(plant, [plan_of(plant, load)])
         assert broken_rules(plant, firing, report.baseline) == []

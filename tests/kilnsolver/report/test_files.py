@@ -178,6 +178,16 @@ def test_dates_that_excel_cannot_hold_are_written_as_text():
     assert sheets(render(plant, [plan_of(plant, TINY_BEST)])["F1.xlsx"])["Deliveries"][1][3] == "1850-01-01"
 
 
+@pytest.mark.parametrize("name", [" a & b <c> ", "bell\x07", "line\nbreak", "_x0041_", "0012", "\U0001f6bd"])
+def test_a_cell_holds_its_text_exactly(name):
+    plant = changed(TINY, "orders", 0, customer=name)
+    content = render(plant, [plan_of(plant, TINY_BEST)])["F1.xlsx"]
+    assert sheets(content)["Deliveries"][1][1] == name
+    with ZipFile(BytesIO(content)) as archive:
+        sheet = ElementTree.fromstring(archive.read("xl/worksheets/sheet2.xml"))
+    assert sheet.find("{*}dimension").get("ref") == "A1:" + sheet.findall(".//{*}c")[-1].get("r")
+
+
 def test_spanish_sheets():
     files = render(TINY, [plan_of(TINY, TINY_BEST)], "es")
     text = Page(files["F1.html"]).text
