@@ -1,7 +1,7 @@
 """Loads that are kept as approved, while the firings around them are planned anew."""
 
 from collections import Counter
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 
 from kilnsolver.errors import KilnError
 from kilnsolver.flow.inventory import RECORDED, Inventory
@@ -51,10 +51,3 @@ def restate(plant: Plant, firing: Firing, plan: Plan) -> Plan:
     if faults := broken_rules(plant, firing, restated):
         raise KilnError(f"firing {firing.firing}: the checker refused the approved plan: {faults[0]}")
     return restated
-
-
-def add_pending(plant: Plant, counts: Mapping[str, int]) -> Plant:
-    inventory = Inventory(Process(plant))
-    for code, count in counts.items():
-        inventory.correct(inventory.process.unfired(code), count)
-    return inventory.plant()

@@ -81,22 +81,14 @@ class Step:
     _inventory: Inventory
     _upto: int
 
-    def level(self, buffer: Buffer) -> int:
-        """At its start."""
-        return self._inventory.level(buffer, self.plan.start.date(), self._upto)
-
-    @property
-    def stock(self) -> Mapping[str, int]:
-        """What its deliveries can draw on, apart from its own load."""
-        return self._inventory.stock(self.ready, self._upto)
-
     @cached_property
     def plant(self) -> Plant:
         """The whole plant as the firing finds it. This takes far longer than the counts."""
-        counts = self._inventory.counts(self.plan.start.date(), self._upto)
+        inventory, moment = self._inventory, (self.plan.start.date(), self._upto)
+        counts = inventory.counts(*moment)
         # Rejects that are still to be repaired cannot be loaded.
-        repaired = {code: self.level(Buffer(code, State.REPAIRED)) for code in counts.repaired}
-        return counted(self._inventory.process.plant, counts._replace(repaired=repaired), self.owed)
+        repaired = {code: inventory.level(Buffer(code, State.REPAIRED), *moment) for code in counts.repaired}
+        return counted(inventory.process.plant, counts._replace(repaired=repaired), self.owed)
 
 
 def steps(plant: Plant, schedule: Schedule) -> Iterator[Step]:

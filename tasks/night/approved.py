@@ -29,15 +29,17 @@ def standing(
     now: datetime,
     cast_from: date | None = None,
     books: BooksMode = "files",
+    first_day: date = date.min,
 ) -> Standing:
     """The approved loads that are still to come out of the kiln, and the plant with the pieces for them.
 
     `now` is the plant's time. For a schedule, which counts on arrivals and casts, `cast_from` is its first
-    day of casting. Files that lack the pieces of a firing that has started are taken to show it as fired.
+    day of casting, and no firing is ready before its `first_day`. Files that lack the pieces of a firing that
+    has started are taken to show it as fired.
     """
     plans: dict[Firing, Plan] = {}
     warnings = []
-    ready = date.min
+    ready = first_day
     inventory, found = Inventory(Process(plant)), Inventory(Process(plant))
     for plan in sorted(approved, key=lambda plan: (plan.start, plan.firing)):
         firing = firing_of(plant, plan)

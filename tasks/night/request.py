@@ -82,7 +82,8 @@ def request_for(
         # There is nothing to schedule, and Home says that the firings have run out.
         options = Options()
     cast_from = moment.cast_from if isinstance(options, ScheduleOptions) else None
-    plant, kept, warnings = standing(plant, approved, moment.now, cast_from, settings.books)
+    day = min(moment.first_day, first.start.date()) if first else moment.first_day
+    plant, kept, warnings = standing(plant, approved, moment.now, cast_from, settings.books, day)
     near = firings_ahead(plant, moment.now, moment.first_day, days, kept)
     if not near:
         warnings.append(f"no firing starts in the next {days} days")
@@ -91,7 +92,7 @@ def request_for(
 
     assert first
     chosen: dict[str, object] = {
-        "date": min(moment.first_day, first.start.date()),
+        "date": day,
         "since": since,
         "cast_from": cast_from,
         "previous": previous,

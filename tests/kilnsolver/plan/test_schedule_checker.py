@@ -33,7 +33,11 @@ def test_a_plan_gets_the_score_of_the_worked_example():
 
 def test_each_step_has_the_counts_that_its_firing_finds():
     first, second = steps(PLANT, by_hand())
-    assert (first.plant.piece_by_code["BASIN-G"].pending, first.stock["SET"], first.owed[SETS]) == (0, 0, 2)
+    assert (first.plant.piece_by_code["BASIN-G"].pending, first.plant.stock["SET"], first.owed[SETS]) == (
+        0,
+        0,
+        2,
+    )
     assert (second.plant.piece_by_code["BASIN-G"].pending, second.plant.stock["BOWL"]) == (3, 1)
     assert (first.ready, second.ready) == (DAY, date(2027, 3, 2))
 

@@ -151,3 +151,9 @@ def test_approved_loads_count_on_casts_and_on_each_others_rejects():
     assert counts(plant) == (3, (1, 2, 0), (0, 0, 0)) and len(warnings) == 1
     plant, _, (warning,) = standing(rested, [F1, F2], night, MON)
     assert counts(plant) == (3, (1, 0, 0), (2, 0, 0)) and "no longer pending: 2 of BONE" in warning
+
+
+def test_an_approved_refire_keeps_its_pieces_when_the_schedule_starts_after_their_firing():
+    plant = pottery(kilns=[{"kiln": "T"}, {"kiln": "S"}])
+    kept, _, (warning,) = standing(plant, [F1, R1], datetime.combine(MON, time(12)), WED, first_day=WED)
+    assert kept.pieces[0].repaired == 2 and "R1" in warning

@@ -10,8 +10,9 @@ from hypothesis import strategies as st
 from kilnsolver import InputError, Options, Plan, Plant, solve
 from kilnsolver.firing.bound import relaxation
 from kilnsolver.firing.problem.build import STAY_SHARE, build_problem
+from kilnsolver.flow.counts import with_counts
 from kilnsolver.plan.checker import broken_rules
-from kilnsolver.plan.kept import add_pending, restate
+from kilnsolver.plan.kept import restate
 from kilnsolver.plant.calendar import next_firings
 from kilnsolver.plant.layout import layout_of
 from tests.examples import example
@@ -142,7 +143,7 @@ def test_the_tunnel_is_planned_near_its_bound_and_the_seed_decides_the_plan():
 def test_a_broken_piece_changes_little():
     plant, before = example("tunnel"), tunnel_plan()
     code = on_car(before, 30)[0].piece
-    plant = add_pending(plant, {code: before.loaded[code] - 1 - plant.piece_by_code[code].pending})
+    plant = with_counts(plant, {code: before.loaded[code] - 1}, {}, {})
     (plan,) = solve(plant, Options(previous=before, generations=4, islands=1))
     assert 1 <= len(plan.changes) <= 0.05 * len(before.placements)
     assert plan.score > 0.99 * before.score
