@@ -5,6 +5,7 @@ from math import ceil
 
 from kilnsolver.plant.model import Plant
 from kilnsolver.report.findings.schedule.casting import CastingList
+from kilnsolver.report.pages.lettering import width_of
 from kilnsolver.report.wording import worklists
 from kilnsolver.report.wording.tables import Table
 
@@ -23,6 +24,11 @@ class CastingSheet:
     def rows(self) -> int:
         """In each column."""
         return ceil(len(self.table.rows) / self.columns)
+
+    @property
+    def code_width(self) -> float:
+        """Of the longest, in sizes of its lettering."""
+        return round(max(width_of(row.code) for row in self.casting.rows), 1)
 
 
 def casting_sheet(plant: Plant, casting: CastingList) -> CastingSheet:

@@ -13,16 +13,16 @@ from kilnsolver.report.wording.words import Words, ranges
 def casting(plant: Plant, lists: Iterable[CastingList]) -> Table:
     rows = (
         (
-            *(day, shop, x.code, x.name, x.colour),
+            *(day, shop, x.code, x.name, x.colour, x.moulds, x.dry),
             *((x.quantity // x.batch, x.batch) if x.batch > 1 else (None, None)),
-            *(x.quantity, x.moulds, x.dry, None),
+            *(x.quantity, None),
         )
         for day, shop, entries in lists
         for x in entries
     )
     code = "body" if plant.bodies else "piece"
     whole = table(
-        "casting", f"day shop {code} name colour batches batch to_cast moulds dry really_cast", rows
+        "casting", f"day shop {code} name colour moulds dry batches batch to_cast really_cast", rows
     )
     return whole.without_empty("shop", "batches", "batch", *(["colour"] if plant.bodies else []))
 

@@ -1,5 +1,6 @@
 """Reading the reports' files back."""
 
+import re
 from collections import Counter
 from html.parser import HTMLParser
 from io import BytesIO
@@ -28,3 +29,11 @@ class Page(HTMLParser):
 
     def handle_data(self, data):
         self.text += data
+
+
+def tables_in(content, section):
+    """The rows of each table in one section of a page, as text. None if the page has no such section."""
+    found = re.search(f'<section id="{section}".*?</section>', content.decode(), re.DOTALL)
+    bodies = re.findall("<tbody>(.*?)</tbody>", found[0], re.DOTALL) if found else ()
+    rows = ([re.findall("<td[^>]*>(.*?)</td>", row) for row in body.split("<tr")[1:]] for body in bodies)
+    return list(rows) if found else None

@@ -168,7 +168,7 @@ def test_on_chance_decks_the_baseline_keeps_the_rules_and_each_reason_of_room_is
             kinds[reason.kind] += 1
             for code, count in reason.items.items():
                 if reason.kind in (Kind.NO_FIT, Kind.TOO_HIGH):
-                    flat = changed(strong, "pieces", list(pending).index(code), height_mm=1)
+                    flat = changed(strong, "pieces", list(plant.piece_by_code).index(code), height_mm=1)
                     assert not most_more(strong, untimed, [], code, 1)
                     assert reason.kind is Kind.NO_FIT or most_more(flat, untimed, [], code, 1)
                 elif reason.kind in (Kind.DECKS_FULL, Kind.WEIGHT):

@@ -6,14 +6,15 @@ from functools import cache, partial
 from itertools import product
 
 import pytest
-from kilnsolver.report.findings.schedule.causes import Cause
 
 import kilnsolver
 from kilnsolver.plan.score import hours_of
+from kilnsolver.report.findings.schedule.causes import Cause
 from kilnsolver.report.findings.schedule.report import ScheduleReport
 from kilnsolver.report.wording.schedule import why
 from kilnsolver.report.wording.words import LANGUAGES, words_in
-from tests.kilnsolver.report.cases import any_schedule, lacking, most_more, with_one_more
+from tests.examples import changed
+from tests.kilnsolver.report.cases import any_schedule, lacking, most_more, schedule_of, with_one_more
 from tests.kilnsolver.report.works import Works, share
 from tests.tiny_plants import DAY, tiny_plant
 
@@ -229,6 +230,30 @@ def test_so_it_is_with_the_whole_process_and_after_an_evening_run():
         plant = tiny_plant(seed, process=True)
         causes += confirm(plant, any_schedule(plant, seed, None if seed % 4 else DAY + timedelta(1)))
     assert set(causes) == set(Cause)
+
+
+@pytest.mark.parametrize(
+    ("cast_from", "cause"), [(None, Cause.NOT_CHOSEN), (DAY + timedelta(1), Cause.DRYING)]
+)
+def test_after_an_evening_run_the_day_that_is_over_does_not_count_for_casting(cast_from, cause):
+    order = {"order": "A", "item": "LID", "quantity": 1, "due": DAY + timedelta(1)}
+    plant = changed("tiny", {"LID": {"pending": 0, "stock": 0, "cast_days": 1}}, orders=[order])
+    [fate] = ScheduleReport(plant, schedule_of(plant, cast_from=cast_from)).late
+    assert [delay.cause for delay in fate.delays] == [cause]
+
+
+def test_a_line_that_waits_for_its_container_counts_under_the_reason_of_the_line_that_holds_it():
+    order = {"order": "A", "quantity": 1, "due": DAY + timedelta(1), "together": True}
+    orders = [order | {"item": "LID"}, order | {"item": "BASIN"}]
+    plant = changed("tiny", {"LID": {"pending": 0, "stock": 0, "cast_days": 5}}, orders=orders)
+    report = ScheduleReport(plant, schedule_of(plant))
+    reasons = {fate.line.item: why(fate.delays, words_in("en")) for fate in report.late}
+    assert reasons["LID"][0] == "Drying"
+    assert [text.replace("\xa0", " ") for text in reasons["BASIN"]] == [
+        "Ships together",
+        "It ships together with 1 \u00d7 LID, still open on Tue 2 Mar (Drying).",
+    ]
+    assert [(hold.cause, hold.lines, hold.items) for hold in report.holds] == [(Cause.DRYING, 2, ["LID"])]
 
 
 @pytest.mark.parametrize("process", [False])

@@ -48,9 +48,13 @@ class Level(NamedTuple):
         return next((one.day for one in self.days if one.left < self.shelf.least), None)
 
     @property
+    def runs_out(self) -> date | None:
+        return next((one.day for one in self.days if one.left < 0), None)
+
+    @property
     def standing(self) -> Standing:
         left = self.days[-1].left
-        if any(one.left < 0 for one in self.days):
+        if self.runs_out:
             return Standing.RUNS_OUT
         if self.below_from:
             return Standing.BELOW if left < self.shelf.least else Standing.RECOVERS
