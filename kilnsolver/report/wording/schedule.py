@@ -187,11 +187,10 @@ def levels(report: ScheduleReport, say: Words) -> Table:
         shelf, now, end = level.shelf, level.days[0], level.days[-1]
         sales = (round(7 * shelf.sold_per_day, 3), end.sold, end.left) if shelf.sold_per_day else (None,) * 3
         status = say(f"level.{level.standing}", day=level.runs_out and say.day(level.runs_out))
-        facts = now.free, end.free, *sales, level.below_from, status
+        facts = level.on_hand, now.free, end.free, *sales, level.below_from, status
         rows.append((shelf.item, level.name, shelf.least, shelf.most, *facts))
-    columns = (
-        "item name min_stock max_stock free_now free_at_end sales_per_week sold at_end below_from status"
-    )
+    columns = "item name min_stock max_stock on_hand free_now free_at_end "
+        "sales_per_week sold at_end below_from status"
     return table("levels", columns, rows).without_empty(
         "name", "max_stock", "sales_per_week", "sold", "at_end"
     )

@@ -28,7 +28,7 @@ _COLUMNS: dict[Style, str] = {
     "count": "car count priority open ships left to_cast units priority_units whole_lines pieces days_late "
     "layout mark x_mm y_mm moulds late_lines unfinished all_days_late most_days_late cost "
     "batch batches to_glaze glazed set_aside refires casts shop_capacity firings min_stock max_stock "
-    "free_now free_at_end sold at_end lead_days",
+    "on_hand free_now free_at_end sold at_end lead_days",
     "amount": "kg max_kg hours used capacity fuel value sales_per_week",
     "score": "score bound",
     "share": "share compartment_share deck_share volume_share weight_share fill cost_share",

@@ -39,7 +39,8 @@ def test_what_order_lines_take_is_not_free_unless_they_are_due_after_the_end():
     ]
     shipped = Delivery(**orders[0].key._asdict(), quantity=3)
     [row] = shelf_of([StockLevel(item="WC", min_stock=5)], orders, [shipped]).values()
-    assert (row["Free now"], row["Free by the end"], row["Status"]) == (4, 4, "Ends below its minimum")
+    assert (row["On hand"], row["Free now"], row["Free by the end"]) == (10, 4, 4)
+    assert row["Status"] == "Ends below its minimum"
 
 
 @pytest.mark.parametrize(

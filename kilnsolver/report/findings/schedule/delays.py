@@ -69,7 +69,7 @@ class Delays:
         """What the rest of the line needs after so many firings, even if it had all the stock."""
         played = self._played
         rest = {line.item: played.owed[cut][line.key]}
-        return net(self._plant, rest, played.stock(cut), played.awaited(cut)).missing
+        return net(self._plant, rest, played.stock(cut), played.awaited[cut]).missing
 
 
 def _gathered(shortages: Iterable[tuple[str, Shortage]], lacking: Mapping[str, int], by: date) -> list[Delay]:

@@ -178,8 +178,7 @@ def _good_needed(played: PlayedSchedule) -> Mapping[str, Totals]:
     """How many good ones of each piece the kilns must have given once each firing has ended."""
     schedule, count = played.schedule, len(played.schedule.plans)
     falling_due: defaultdict[int, Counter[str]] = defaultdict(Counter)
-    deliveries = (schedule.from_stock, *(plan.deliveries for plan in schedule.plans))
-    for day, rows in zip(played.days, deliveries, strict=True):
+    for day, rows in zip(played.days, played.deliveries, strict=True):
         for row in rows:
             falling_due[_last_in_time(played, day, row.due)][row.item] += row.quantity
     days = (played.last_ready - schedule.date).days
@@ -195,24 +194,18 @@ def _good_needed(played: PlayedSchedule) -> Mapping[str, Totals]:
 
 def _awaiting_parts(played: PlayedSchedule) -> dict[int, date]:
     """For the deliveries that must be made by each firing, the day by which their bought parts are here."""
-    today, unbought = played.schedule.date, Inventory(played.process)
-    slow, used, waited = played.awaited(0), Counter[Buffer](), 0
-    awaiting: dict[int, date] = {}
-    for position, plan in enumerate(played.schedule.plans if slow else ()):
-        for _, buffer, quantity, cause in played.movements(position):
+    if not (slow := played.awaited[0]):
+        return {}
+    unbought, used, waited, awaiting = Inventory(played.process), Counter[Buffer](), 0, {}
+    for firings, rows in enumerate(played.deliveries):
+        for _, buffer, quantity, cause in played.movements(firings):
             if cause.action == Action.SHIP and buffer.item in slow:
                 used[buffer] -= quantity
         while any(
-            part.item in played.awaited(waited)
-            and unbought.level(part, played.days[waited]) < count + _from_stock(played, part)
+            part.item in played.awaited[waited] and unbought.level(part, played.days[waited]) < count
             for part, count in used.items()
         ):
             waited += 1
-        for row in plan.deliveries if played.days[waited] > today else ():
-            awaiting[_last_in_time(played, played.ready_days[position], row.due)] = played.days[waited]
+        for row in rows if played.days[waited] > played.schedule.date else ():
+            awaiting[_last_in_time(played, played.days[firings], row.due)] = played.days[waited]
     return awaiting
-
-
-def _from_stock(played: PlayedSchedule, part: Buffer) -> int:
-    movements = played.inventory.movements_of(part)
-    return -sum(x.quantity for x in movements if x.cause.action == Action.SHIP and not x.cause.firing)

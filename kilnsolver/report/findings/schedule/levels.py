@@ -41,6 +41,8 @@ class ShelfDay(NamedTuple):
 class Level(NamedTuple):
     shelf: Shelf
     name: str
+    on_hand: int
+    """What the plant's stock offers now, before any order line is served."""
     days: list[ShelfDay]
 
     @property
@@ -74,7 +76,10 @@ def stock_levels(played: PlayedSchedule) -> list[Level]:
         ).items():
             days[item].insert(0, ShelfDay(day, free, sold[item]))
     names = {row.item: row.name for row in plant.assemblies} | {row.piece: row.name for row in plant.pieces}
-    levels = [Level(shelf, names.get(shelf.item, ""), days[shelf.item]) for shelf in shelves]
+    now = _shared_out(
+        plant, shelves, dict(played.inventory.opening.stock), dict.fromkeys(days, 0), played.awaited[0]
+    )
+    levels = [Level(x, names.get(x.item, ""), now[x.item], days[x.item]) for x in shelves]
     return sorted(levels, key=lambda level: list(Standing).index(level.standing))
 
 

@@ -14,7 +14,7 @@ from kilnsolver.report.findings.pegging import destinations
 
 
 class PlayedSchedule:
-    """`days` and `owed` are indexed by the number of firings that have made their deliveries."""
+    """`days`, `deliveries`, `owed` and `awaited` are indexed by the number of firings that are done."""
 
     def __init__(self, plant: Plant, schedule: Schedule) -> None:
         self.plant, self.schedule = plant, schedule
@@ -27,6 +27,9 @@ class PlayedSchedule:
             walk.ship(plan.deliveries)
             self.days.append(walk.ready)
             self.owed.append(dict(walk.owed))
+        self.deliveries = [schedule.from_stock, *(plan.deliveries for plan in schedule.plans)]
+        self.awaited = [self.process.awaited(schedule.date, day) for day in self.days]
+        """The bought parts of which no new purchase can be there by then."""
         self.ready_days, self.last_ready = self.days[1:], walk.ready
         self.cast_from = max(schedule.date, schedule.cast_from or schedule.date)
 
@@ -45,7 +48,7 @@ class PlayedSchedule:
             accumulate((plan.hours is not None for plan in plans), min),
             self.owed[:-1],
             destinations(self.inventory, plans),
-            (glazed_in(self.movements(position)) for position in range(len(plans))),
+            (glazed_in(self.movements(position + 1)) for position in range(len(plans))),
             strict=True,
         )
         return [LoadReport(self.process, self.plant, *fields) for fields in facts]
@@ -54,10 +57,7 @@ class PlayedSchedule:
         """Once so many firings have made their deliveries."""
         return self.inventory.stock(self.days[firings], self._walk.upto(firings))
 
-    def awaited(self, firings: int) -> set[str]:
-        """The bought parts of which no new purchase can be there by then."""
-        return self.process.awaited(self.schedule.date, self.days[firings])
-
-    def movements(self, position: int) -> list[Movement]:
-        """Those of one firing and its deliveries."""
-        return self.inventory.movements[self._walk.upto(position) : self._walk.upto(position + 1)]
+    def movements(self, firings: int) -> list[Movement]:
+        """Those of the last of so many firings, with its deliveries. For 0, all before the first."""
+        first = self._walk.upto(firings - 1) if firings else 0
+        return self.inventory.movements[first : self._walk.upto(firings)]

@@ -126,8 +126,7 @@ class ScheduleReport:
 
     @cached_property
     def purchases(self) -> list[Purchase]:
-        deliveries = self.schedule.from_stock, *(plan.deliveries for plan in self.schedule.plans)
-        dated = list(zip(self.played.days, deliveries, strict=True))
+        dated = list(zip(self.played.days, self.played.deliveries, strict=True))
         return purchases(self.played.process, self.schedule.date, dated)
 
     @cached_property
