@@ -189,8 +189,10 @@ def levels(report: ScheduleReport, say: Words) -> Table:
         status = say(f"level.{level.standing}", day=level.runs_out and say.day(level.runs_out))
         facts = level.on_hand, now.free, end.free, *sales, level.below_from, status
         rows.append((shelf.item, level.name, shelf.least, shelf.most, *facts))
-    columns = "item name min_stock max_stock on_hand free_now free_at_end "
+    columns = (
+        "item name min_stock max_stock on_hand free_now free_at_end "
         "sales_per_week sold at_end below_from status"
+    )
     return table("levels", columns, rows).without_empty(
         "name", "max_stock", "sales_per_week", "sold", "at_end"
     )
