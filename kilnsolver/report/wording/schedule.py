@@ -70,7 +70,7 @@ def why(delays: tuple[Delay, ...], say: Words) -> tuple[str, str]:
 
 def _sentence(delay: Delay, say: Words) -> str:
     # The shop without a name rests only when the whole plant does.
-    whole_plant = delay.cause is Cause.SHOP_RESTS and "" in delay.sources
+    whole_plant = delay.cause is Cause.SHOP_RESTS and delay.sources == ("",)
     return say(
         "delay.plant_rests" if whole_plant else f"delay.{delay.cause}{'' if delay.items else '_bare'}",
         items=counted(delay.items, say),

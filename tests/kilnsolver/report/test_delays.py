@@ -242,6 +242,11 @@ def test_after_an_evening_run_the_day_that_is_over_does_not_count_for_casting(ca
     assert [delay.cause for delay in fate.delays] == [cause]
 
 
+def test_a_shop_that_rests_is_named_apart_from_the_plants_own_rest():
+    plant = tiny_plant(1710, process=True)
+    assert confirm(plant, any_schedule(plant, 1710))[Cause.SHOP_RESTS] == 2
+
+
 def test_a_line_that_waits_for_its_container_counts_under_the_reason_of_the_line_that_holds_it():
     order = {"order": "A", "quantity": 1, "due": DAY + timedelta(1), "together": True}
     orders = [order | {"item": "LID"}, order | {"item": "BASIN"}]

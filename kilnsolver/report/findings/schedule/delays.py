@@ -73,10 +73,11 @@ class Delays:
 
 
 def _gathered(shortages: Iterable[tuple[str, Shortage]], lacking: Mapping[str, int], by: date) -> list[Delay]:
-    """One reason for each cause. A cause that is about days is given apart for each set of them."""
-    groups: defaultdict[tuple[Cause, tuple[date, ...]], dict[str, Shortage]] = defaultdict(dict)
+    """One reason for each cause. One that is about days or shops is given apart for each of them."""
+    groups: defaultdict[tuple[Cause, tuple[date, ...], object], dict[str, Shortage]] = defaultdict(dict)
     for item, shortage in shortages:
-        groups[shortage.cause, shortage.days][item] = shortage
+        shop = shortage.cause in (Cause.SHOP, Cause.SHOP_RESTS) and shortage.sources
+        groups[shortage.cause, shortage.days, shop][item] = shortage
     return [
         Delay(
             cause,
@@ -86,7 +87,7 @@ def _gathered(shortages: Iterable[tuple[str, Shortage]], lacking: Mapping[str, i
             tuple(dict.fromkeys(name for one in group.values() for name in one.sources)),
             days,
         )
-        for (cause, days), group in groups.items()
+        for (cause, days, _), group in groups.items()
     ]
 
 
