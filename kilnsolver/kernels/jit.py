@@ -63,7 +63,7 @@ def cache_folder(stage: str) -> Path:
     package = Path(__file__).parents[1]
     sources = (stage, *_INLINES.get(stage, ()), "kernels")
     texts = [path.read_bytes() for part in sources for path in sorted((package / part).rglob("*.py"))]
-    marks = (b"@kernel", b"@inline", b"@routine", b"@pasted", b"record(", b"(NamedTuple)")
+    marks = (b"@kernel", b"@inline", b"@routine", b"@pasted", b"record(", b"(NamedTuple)", b"intrinsic(")
     compiled = b"".join(text for text in texts if any(mark in text for mark in marks))
     name = sha256(compiled + f"{numba.__version__}{package}".encode()).hexdigest()[:16]
     for base in (os.environ.get("NUMBA_CACHE_DIR"), user_cache_path("kilnsolver"), package / "__pycache__"):
