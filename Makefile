@@ -7,7 +7,7 @@ BENCHMARKS := schedule.search schedule.month schedule.ablation schedule.growth s
 .PHONY: demo test lint bench
 
 demo: .venv/.product
-	@$(BIN)/kilnsolver schedule examples/palette --date 2027-03-01 --time-limit 10 --out demo
+	@$(BIN)/kilnsolver schedule examples/process --date 2027-03-01 --time-limit 10 --out demo
 
 # The searches are compiled first, side by side, or each test process and its workers would do it again.
 # Three processes keep two cores busy, since many tests wait for their servers.

@@ -9,7 +9,7 @@ from kilnsolver.errors import InputError
 from kilnsolver.evolution.rules import Rules
 from kilnsolver.parameters import MemeticParameters, PaperParameters
 from kilnsolver.plan.model import Objective, Plan, Share, Weights
-from kilnsolver.plan.schedule import Schedule
+from kilnsolver.plan.schedule import Policy, Schedule
 from kilnsolver.plant.model import LineKey, Plant
 
 AlgorithmName = Literal["memetic", "paper-memetic", "paper-genetic"]
@@ -70,6 +70,10 @@ class ScheduleOptions(SearchOptions):
     """Firings that start earlier are left out, unless their load is kept."""
     cast_from: datetime.date | None = None
     """The first day on which to cast, if the casting for `date` is over."""
+    spares: Annotated[float, Field(ge=0, le=5)] = Policy().spares
+    cast_early: Annotated[int, Field(ge=0, le=30)] = Policy().cast_early
+    shelf_priority: Annotated[float, Field(ge=0, le=10)] = Policy().shelf_priority
+    """These three are the plant's `Policy`."""
     crossover: bool = True
     previous: Schedule | None = None
     """Start from this schedule, and change it only where that pays."""
@@ -77,6 +81,10 @@ class ScheduleOptions(SearchOptions):
     """Order lines that must be on time, whatever that costs the others. For promises, and not public."""
     writes: Literal["json", "reports"] | None = None
     """What a command writes afterwards, so that the search leaves time for it. Not public."""
+
+    @property
+    def policy(self) -> Policy:
+        return Policy(**self.model_dump(include=set(Policy.model_fields)))
 
     def kernels_for(self, plant: Plant) -> list[Kernels]:
         return [self.kernels]

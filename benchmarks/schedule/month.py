@@ -59,7 +59,7 @@ def live(scenario: Scenario, planner: Planner, seed: int = 1, days: int = DAYS) 
 
 
 def by_due_date(plant: Plant, options: ScheduleOptions, *, spares: bool) -> Schedule:
-    return due_date_schedule(plant, ScheduleOptions(date=options.date), spares=spares)
+    return due_date_schedule(plant, ScheduleOptions(date=options.date, **{} if spares else {"spares": 0}))
 
 
 def by_search(plant: Plant, options: ScheduleOptions, *, seconds: float, afresh: bool) -> Schedule:

@@ -41,7 +41,7 @@ def run_ours(folder: Path, seconds: float, seeds: int) -> list[str]:
             (found.cost, Punctuality.of(plant, found, found).late, found.bound or 0, found.gap or 0, took)
         )
     cost, late, bound, gap, took = map(median, zip(*figures, strict=True))
-    simple = due_date_schedule(plant, ScheduleOptions(date=FIRST_DAY), spares=False)
+    simple = due_date_schedule(plant, ScheduleOptions(date=FIRST_DAY, spares=0))
     return [
         f"{simple.cost:,} ({Punctuality.of(plant, simple, simple).late})",
         f"{cost:,.0f} ({late:.0f})",

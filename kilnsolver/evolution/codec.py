@@ -13,7 +13,7 @@ from kilnsolver.errors import KilnError
 Arrays = dict[str, NDArray[Any]]
 
 # Raise this when a saved setup or island would mean something else. Such a search is then started again.
-WORK_FORMAT = 2
+WORK_FORMAT = 3
 
 
 class StaleState(KilnError):

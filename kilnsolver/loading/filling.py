@@ -35,9 +35,10 @@ AFRESH = Before(NOTHING, 0.0)
 
 
 class Loader:
-    """One kiln, and the pieces that it may be given."""
+    """One kiln, and the pieces that it may be given. The repaired ones are numbered after the unfired."""
 
-    def __init__(self, layout: Layout, pieces: Sequence[Piece]) -> None:
+    def __init__(self, layout: Layout, unfired: Sequence[Piece], repaired: Sequence[Piece] = ()) -> None:
+        pieces, self._unfired = [*unfired, *repaired], len(unfired)
         self.layout, self.pieces, self.rooms = layout, pieces, rooms_of(layout, pieces)
         self.grams = np.array([piece.grams for piece in pieces], np.int64)
         self.mm3 = np.array([piece.mm3 for piece in pieces], np.int64)
@@ -49,6 +50,11 @@ class Loader:
             [(car, *layout.cars[car].decks[name]) for car, name in self._places[self._slots :]], DECK
         )
         self._layouts = Layouts()
+
+    @cached_property
+    def numbers(self) -> dict[tuple[str, bool], int]:
+        """Of each piece, by its code and whether it is repaired."""
+        return {(piece.piece, number >= self._unfired): number for number, piece in enumerate(self.pieces)}
 
     def fill(self, wishes: Records, effort: float, seed: int = 0, before: Before = AFRESH) -> Records:
         """A load of these wishes, which are in order of urgency and can share a firing.
@@ -78,17 +84,19 @@ class Loader:
         for piece, place, x, y, turned in load[order].tolist():
             (car, name), code = self._places[place], self.pieces[piece].piece
             position = {"x_mm": x, "y_mm": y, "turned": turned} if place >= self._slots else {}
-            placements.append(Placement(car=car + 1, compartment=name, piece=code, **position))
+            refire = piece >= self._unfired
+            placements.append(Placement(car=car + 1, compartment=name, piece=code, refire=refire, **position))
         return placements
 
     def load_of(self, placements: Iterable[Placement]) -> Records:
         """Those of the placements whose piece and place still exist."""
-        pieces, places = self._numbers
+        pieces, places = self.numbers, self._place_numbers
         return np.array(
             [
-                (pieces[row.piece], place, row.x_mm or 0, row.y_mm or 0, bool(row.turned))
+                (pieces[row.piece, row.refire], place, row.x_mm or 0, row.y_mm or 0, bool(row.turned))
                 for row in placements
-                if row.piece in pieces and (place := places.get((row.car - 1, row.compartment))) is not None
+                if (row.piece, row.refire) in pieces
+                and (place := places.get((row.car - 1, row.compartment))) is not None
             ],
             PLACED,
         )
@@ -204,15 +212,14 @@ class Loader:
         return np.array([(*piece.box, piece.grams, 0, 0) for piece in self.pieces], OFFER)
 
     @cached_property
-    def _numbers(self) -> tuple[dict[str, int], dict[tuple[int, str], int]]:
-        pieces = {piece.piece: number for number, piece in enumerate(self.pieces)}
-        return pieces, {place: number for number, place in enumerate(self._places)}
+    def _place_numbers(self) -> dict[tuple[int, str], int]:
+        return {place: number for number, place in enumerate(self._places)}
 
     @cached_property
     def _crew_order(self) -> Ints:
         cars = self.layout.cars
         in_order = [(car.number - 1, name) for car in cars for name in (*car.compartments, *car.decks)]
-        return np.argsort([self._numbers[1][place] for place in in_order])
+        return np.argsort([self._place_numbers[place] for place in in_order])
 
 
 def _rank_among_like(values: Ints) -> Ints:

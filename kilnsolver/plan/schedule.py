@@ -37,6 +37,17 @@ class Baseline(Record):
     lines: tuple[Completion, ...]
 
 
+class Policy(Record):
+    """What the plant makes beyond its orders, and how early."""
+
+    spares: float = 2.0
+    """How many standard deviations of the rejects are allowed for."""
+    cast_early: int = 3
+    """The days by which a body should be dry before its firing."""
+    shelf_priority: float = 0.5
+    """The customer priority of a sale from the shelf."""
+
+
 class Schedule(Record):
     """The loads of all firings in a horizon, the casting for them, and when each order line completes."""
 
@@ -56,6 +67,7 @@ class Schedule(Record):
     casts: tuple[Cast, ...] = ()
     cast_from: dt.date | None = None
     """The first day on which new casts could be planned, if that is after `date`."""
+    policy: Policy = Policy()
     by_due_date: Baseline | None = None
     search: Search | None = None
     kept: tuple[int, ...] = ()

@@ -45,6 +45,7 @@ def amend(
         cast_from=cast_from,
         previous=schedule,
         firm=tuple(firm),
+        **schedule.policy.model_dump(),
     )
     scope = Scope(plant, options, [schedule.plans[position] for position in schedule.kept])
     problem, bill = build(scope, CAUTION)

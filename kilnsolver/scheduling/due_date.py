@@ -10,7 +10,7 @@ from kilnsolver.scheduling.problem.scope import Scope
 from kilnsolver.scheduling.result import checked
 
 
-def due_date_schedule(plant: Plant, options: ScheduleOptions, spares: bool = True) -> Schedule:
+def due_date_schedule(plant: Plant, options: ScheduleOptions) -> Schedule:
     scope = Scope(plant, options)
     problem, bill = build(scope)
-    return checked(plant, schedule_of(scope, problem, by_due_date(scope, problem, bill, spares)))
+    return checked(plant, schedule_of(scope, problem, by_due_date(scope, problem, bill)))

@@ -7,7 +7,7 @@ from kilnsolver.scheduling.annealing.improver import Effort, Improver
 from kilnsolver.scheduling.annealing.individual import Genes, Individual
 from kilnsolver.scheduling.annealing.repair import harden
 from kilnsolver.scheduling.loads.loaded import Loaded, as_planned
-from kilnsolver.scheduling.problem.arrays import Bill, Problem
+from kilnsolver.scheduling.problem.arrays import ROOM, WEIGHT, Bill, Problem
 from kilnsolver.scheduling.problem.scope import Scope
 from kilnsolver.scheduling.setup import MOST_REFITS, Setup
 from kilnsolver.scheduling.starts import as_before, used_by
@@ -32,7 +32,7 @@ def with_real_loads(scope: Scope, setup: Setup, planned: Individual) -> Loaded:
         improver = Improver(problem, setup.bill, rng)
         draft, effort = (
             improver.open(planned, setup.multipliers),
-            Effort(MOVES, HEAT, np.arange(len(scope.lines))),
+            Effort(MOVES, HEAT, np.arange(len(problem.lines))),
         )
         improver.anneal(draft, effort)
         planned = improver.close(draft, effort)
@@ -66,10 +66,11 @@ def _what_stood(scope: Scope, problem: Problem, planned: Genes, fired: Ints) -> 
     used, capacity = used_by(problem, planned), problem.capacity.copy()
     for piece, column, room, _ in planned.seats.tolist():
         if behind[piece, column] > max(0, behind[piece, column - 1]):
-            at = problem.columns[column]
-            if scope.loader_of(column).rooms.on_decks[room]:
-                resource, size = at["first_room"] + room, problem.size[at["kiln"], piece, room]
-            else:
-                resource, size = problem.pool[at["kiln"], room], problem.pieces["grams"][piece]
-            capacity[column, resource] = min(capacity[column, resource], used[column, resource] - size / 4)
+            at, use = (
+                problem.columns[column],
+                ROOM if scope.loader_of(column).rooms.on_decks[room] else WEIGHT,
+            )
+            resource = at["first_resource"] + problem.uses[at["kiln"], room, use]
+            size = problem.takes[at["kiln"], piece, room, use]
+            capacity[resource] = min(capacity[resource], used[resource] - size / 4)
     return capacity

@@ -12,7 +12,7 @@ from kilnsolver.plant.model import Plant
 from kilnsolver.records import Search
 from kilnsolver.scheduling.annealing.individual import Individual
 from kilnsolver.scheduling.loads.loaded import by_due_date
-from kilnsolver.scheduling.loads.record import baseline_of, schedule_of
+from kilnsolver.scheduling.loads.record import RULES, baseline_of, schedule_of
 from kilnsolver.scheduling.problem.scope import Scope
 from kilnsolver.scheduling.refitting import cost_with_changes, least_changed, with_real_loads
 from kilnsolver.scheduling.setup import Setup
@@ -37,7 +37,7 @@ def make_schedule(
         # A new scope has none of the layouts that the packer has found since, so it gives the same loads.
         loaded = by_due_date(Scope(plant, options, kept), problem, setup.bill)
 
-    previous = options.previous
+    previous = options.previous and options.previous.model_copy(update={"rules": RULES})
     if previous and previous.cost <= loaded.cost and _still_holds(scope, previous):
         schedule = previous
     else:
@@ -50,6 +50,7 @@ def make_schedule(
             "gap": gap_above(schedule.cost, setup.bound),
             "by_due_date": baseline,
             "search": search,
+            "cast_from": options.cast_from,
             "kept": tuple(column - 1 for column in scope.kept),
             "warnings": (),
         }
@@ -66,6 +67,7 @@ def _still_holds(scope: Scope, previous: Schedule) -> bool:
     options = scope.options
     return (
         (previous.date, previous.days) == (options.date, options.days)
+        and previous.policy == options.policy
         and not options.firm
         and [(row.firing, row.start) for row in previous.plans]
         == [(row.firing, row.start) for row in scope.firings]

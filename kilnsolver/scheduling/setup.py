@@ -104,7 +104,9 @@ def prepare(plant: Plant, options: ScheduleOptions, kept: Sequence[Plan] = (), s
         bill=bill,
         bound=bound.cost,
         multipliers=bound.multipliers,
-        by_due_date=genes_of(scope, problem, baseline.loads.placed, baseline.lines.stage),
+        by_due_date=genes_of(
+            scope, problem, baseline.loads.placed, baseline.lines.stage, baseline.loads.casts
+        ),
         earlier=earlier,
         effort=effort,
         refits=min(MOST_REFITS, int(REFITTING_SHARE * limit / (REFIT_SECONDS + packing + writing))),

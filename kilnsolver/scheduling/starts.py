@@ -7,7 +7,7 @@ import numpy as np
 from kilnsolver.kernels.arrays import Floats, Ints, Records
 from kilnsolver.scheduling.annealing.individual import SEATS, Genes, blank
 from kilnsolver.scheduling.loads.firings import Loads
-from kilnsolver.scheduling.problem.arrays import VOLUME, Problem
+from kilnsolver.scheduling.problem.arrays import ROOM, USES, WEIGHT, Problem, by_firing
 from kilnsolver.scheduling.problem.scope import Scope
 
 USUAL_COVER = 0.95
@@ -16,19 +16,16 @@ NO_CHOICE = (0.015, 0.05)
 """Given pieces cover less than the packer does when it may choose: by a share of all decks, and of one."""
 UNEVEN = 0.1
 """Cars that share their weight limits are each taken to fall short by this share of a usual piece."""
-FOR_SPARES = 0.25
-"""On the first days, this share of the room that rejects take is kept free for spares."""
-SPARE_DAYS = 2
 
 
-def genes_of(scope: Scope, problem: Problem, placed: Sequence[Records], stage: Ints) -> Genes:
+def genes_of(scope: Scope, problem: Problem, placed: Sequence[Records], stage: Ints, casts: Ints) -> Genes:
     """`placed` has a load for each column."""
     rows = [
         (load["piece"], np.full(len(load), column), scope.loader_of(column).room_of[load["place"]])
         for column, load in enumerate(placed)
         if len(load)
     ]
-    shape = (*problem.supply.shape, problem.size.shape[2])
+    shape = (*problem.given.shape, problem.takes.shape[2])
     cells = np.concatenate([np.zeros(0, np.int64), *(np.ravel_multi_index(row, shape) for row in rows)])
     cells, counts = np.unique(cells, return_counts=True)
     seats = np.zeros(len(cells), SEATS)
@@ -36,19 +33,23 @@ def genes_of(scope: Scope, problem: Problem, placed: Sequence[Records], stage: I
     seats["count"] = counts
     level = np.zeros(len(problem.columns), np.int64)
     np.maximum.at(level, seats["column"], problem.pieces["level"][seats["piece"]])
-    return Genes(stage, level, seats)
+    return Genes(stage, np.zeros(len(stage), np.bool_), level, seats, casts)
 
 
 def earlier_genes(scope: Scope, problem: Problem) -> Genes | None:
-    """The earlier schedule, as far as it still applies. New lines are open."""
+    """The earlier schedule, as far as it still applies. New lines and all lots are open."""
     if (previous := scope.options.previous) is None:
         return None
     columns = len(problem.columns)
     delivered = {row.key: column for column, plan in scope.earlier.items() for row in plan.deliveries}
     done = {line.key for line in previous.lines if line.completes}
-    stage = [delivered.get(line.key, 0) if line.key in done else columns for line in scope.lines]
-    placed = [scope.load_before(column) for column in range(columns)]
-    return genes_of(scope, problem, placed, np.array(stage, np.int64))
+    stage, casts = np.full(len(problem.lines), columns), np.zeros_like(problem.moulds)
+    for number, demand in enumerate(scope.demands):
+        stage[number] = max(delivered.get(row.key, 0) if row.key in done else columns for row in demand.lines)
+    for cast in previous.casts:
+        if cast.piece in scope.bodies and 0 <= scope.offset(cast.date) <= scope.last_start:
+            casts[scope.bodies[cast.piece], scope.offset(cast.date)] += cast.quantity
+    return genes_of(scope, problem, [scope.load_before(column) for column in range(columns)], stage, casts)
 
 
 def usable_capacity(scope: Scope, problem: Problem, earlier: Genes | None, trial: Loads | None) -> Floats:
@@ -56,34 +57,31 @@ def usable_capacity(scope: Scope, problem: Problem, earlier: Genes | None, trial
 
     `trial` tells how well the decks can be covered. Without it, the `earlier` schedule does.
     """
-    capacity, columns = problem.capacity.copy(), problem.columns
-    shown = (
-        genes_of(scope, problem, trial.placed, np.zeros(0, np.int64)) if trial else earlier or blank(problem)
-    )
-    used, refused = used_by(problem, shown), trial.refused if trial else False
+    usable, columns, shown = problem.capacity.copy(), problem.columns, earlier or blank(problem)
+    if trial:
+        shown = genes_of(scope, problem, trial.placed, shown.stage, trial.casts)
+    capacity, whole = by_firing(problem, usable), by_firing(problem, problem.capacity)
+    used, refused = by_firing(problem, used_by(problem, shown)), trial.refused if trial else False
     for kiln, loader in enumerate(scope.loaders):
         own, rooms = (columns["kiln"] == kiln) & (columns["rooms"] > 0), loader.rooms
-        pools, first_room = VOLUME + 1 + np.arange(len(rooms.pool_grams)), VOLUME + 1 + len(rooms.pool_grams)
-        decks = first_room + np.flatnonzero(rooms.on_decks)
+        uses = problem.uses[kiln, : len(rooms.space)]
+        pools, first_room, decks = np.unique(uses[:, WEIGHT]), uses[0, ROOM], uses[rooms.on_decks, ROOM]
         if len(decks) and own.any():
             covered = used[:, decks].sum(axis=1) / rooms.space[rooms.on_decks].sum()
-            light = (used[:, :first_room] < USUAL_COVER * problem.capacity[:, :first_room]).all(axis=1)
+            light = (used[:, :first_room] < USUAL_COVER * whole[:, :first_room]).all(axis=1)
             full = own & light & refused
             share = 1 - NO_CHOICE[0] - NO_CHOICE[1] / loader.layout.deck_count
             cover = np.quantile(covered[full], 0.75) if full.any() else max(USUAL_COVER, covered[own].max())
             capacity[np.ix_(own, decks)] *= share * cover
-        margin = UNEVEN * (rooms.pool_cars > 1) * rooms.pool_cars * problem.pieces["grams"].mean()
+        margin = UNEVEN * (rooms.pool_cars > 1) * rooms.pool_cars * loader.grams.mean()
         capacity[np.ix_(own, pools)] -= np.minimum(margin, (1 - USUAL_COVER) * rooms.pool_grams)
 
-    fired = shown.fired(problem).sum(axis=1)
-    rejects = fired @ (1 - 1 / problem.pieces["per_good"]) / max(1, fired.sum())
-    soon = columns["day"] < columns["day"][1] + SPARE_DAYS
-    capacity[soon] -= np.floor(FOR_SPARES * rejects * capacity * problem.unit)[soon] / problem.unit[soon]
     if earlier and scope.begun:
         # Later days are loaded afresh, and may not stand as closely as they did.
         begun = columns["change"] == columns["change"].max()
-        capacity[begun] = as_before(problem._replace(capacity=capacity), earlier, problem.capacity)[begun]
-    return capacity
+        raised = as_before(problem._replace(capacity=usable), earlier, problem.capacity)
+        capacity[begun] = by_firing(problem, raised)[begun]
+    return usable
 
 
 def as_before(problem: Problem, earlier: Genes, whole_capacity: Floats) -> Floats:
@@ -92,10 +90,10 @@ def as_before(problem: Problem, earlier: Genes, whole_capacity: Floats) -> Float
 
 
 def used_by(problem: Problem, genes: Genes) -> Floats:
-    """[column, resource]"""
+    """Of each resource, what the firings take."""
     piece, column, room, count = (genes.seats[name] for name in ("piece", "column", "room", "count"))
     at, used = problem.columns[column], np.zeros_like(problem.capacity)
-    np.add.at(used, (column, np.full_like(column, VOLUME)), count * problem.pieces["mm3"][piece])
-    np.add.at(used, (column, problem.pool[at["kiln"], room]), count * problem.pieces["grams"][piece])
-    np.add.at(used, (column, at["first_room"] + room), count * problem.size[at["kiln"], piece, room])
+    for use in range(USES):
+        resource = at["first_resource"] + problem.uses[at["kiln"], room, use]
+        np.add.at(used, resource, count * problem.takes[at["kiln"], piece, room, use])
     return used

@@ -53,7 +53,7 @@ def test_a_kept_load_stays_and_the_rest_is_the_best_around_it(seed):
 @pytest.mark.parametrize("seed", range(30))
 def test_a_schedule_is_never_worse_than_loading_by_due_date(seed):
     plant, schedule = larger(seed)
-    simple = [due_date_schedule(plant, ScheduleOptions(date=DAY), spares) for spares in (False, True)]
+    simple = [due_date_schedule(plant, ScheduleOptions(date=DAY, spares=spares)) for spares in (0, 2)]
     for each in (schedule, *simple):
         assert broken_schedule(plant, each) == []
     assert schedule.cost <= min(schedule.by_due_date.cost, *(each.cost for each in simple))

@@ -10,7 +10,7 @@ from kilnsolver.scheduling.annealing.draft import Draft, empty_draft
 from kilnsolver.scheduling.annealing.individual import SEATS, Genes, Individual
 from kilnsolver.scheduling.annealing.loops import Cooling, Mix, anneal, sweep
 from kilnsolver.scheduling.annealing.repair import assemble, harden
-from kilnsolver.scheduling.problem.arrays import Bill, Problem, longest_levels, outcomes
+from kilnsolver.scheduling.problem.arrays import Bill, Problem, longest_levels, orders_of, outcomes
 from kilnsolver.scheduling.problem.demand import allot, by_stage
 from kilnsolver.scheduling.problem.supply import surplus
 
@@ -41,12 +41,16 @@ class Effort(NamedTuple):
 class Improver:
     def __init__(self, problem: Problem, bill: Bill, rng: np.random.Generator) -> None:
         self.problem, self.bill = problem, bill
-        lines = problem.lines
-        count, _ = allot(problem, bill, np.arange(len(lines)))
-        self._day = float(lines["weight"].mean()) if len(lines) else 1.0
-        self._price = self._day * max(1, len(lines)) / max(1, count.sum())
+        usual = orders_of(problem) if len(orders_of(problem)) else np.arange(len(problem.lines))
+        count, _ = allot(problem, bill, usual)
+        self._day = max(1.0, float(problem.lines["weight"][usual].sum()) / max(1, len(usual)))
+        self._price = self._day * max(1, len(usual)) / max(1, count.sum())
         choosy, slow = problem.clash.any(), (problem.ends[:, 0] < problem.ends[:, -1]).any()
-        self._mix = Mix(recolouring=Mix().recolouring * (choosy or slow), hastening=Mix().hastening * slow)
+        self._mix = Mix(
+            recolouring=Mix().recolouring * (choosy or slow),
+            hastening=Mix().hastening * slow,
+            recasting=Mix().recasting * problem.bodies["shares_shop"].any(),
+        )
         self._dice = new_dice(rng)
 
     def open(self, genes: Genes, multipliers: Floats | float = 0.0, first: Ints | None = None) -> Draft:
@@ -56,9 +60,9 @@ class Improver:
         draft.level[:] = longest_levels(problem, genes.level)
         draft.outcome[:] = outcomes(problem, genes.level)
         draft.wanted[:], draft.possible[:] = allot(problem, self.bill, by_stage(problem, genes.stage, first))
-        draft.multiplier[:] = multipliers
+        draft.multiplier[:], draft.spared[:] = multipliers, genes.spared
         draft.now["stiffness"], draft.now["opening"] = STIFFNESS[0] * self._price, OPENING * self._day
-        assemble(problem, draft, genes.stage, genes.seats)
+        assemble(problem, draft, genes.stage, genes.seats, genes.casts)
         return draft
 
     def repair(self, genes: Genes, multipliers: Floats) -> Individual:
@@ -116,9 +120,18 @@ class Improver:
         seats = np.empty(len(taken), SEATS)
         seats["piece"], seats["column"], seats["room"] = np.unravel_index(taken, draft.seats.shape)
         seats["count"] = draft.seats.ravel()[taken]
-        burden = problem.worth[at].sum() + changes + self._price * surplus(problem, draft.fired)
+        risk = problem.unspared[at] @ ~draft.spared
+        burden = problem.worth[at].sum() + risk + changes + self._price * surplus(problem, draft.drawn)
         cost = float(problem.cost[at].sum())
-        return Individual(draft.stage.copy(), draft.level.copy(), seats, cost, -float(burden))
+        return Individual(
+            draft.stage.copy(),
+            draft.spared.copy(),
+            draft.level.copy(),
+            seats,
+            draft.casts.copy(),
+            cost,
+            -float(burden),
+        )
 
     def _run(
         self,

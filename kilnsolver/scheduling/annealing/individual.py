@@ -6,7 +6,7 @@ from typing import Self
 import numpy as np
 
 from kilnsolver.evolution.codec import pack, unpack
-from kilnsolver.kernels.arrays import Floats, Ints, Records, record
+from kilnsolver.kernels.arrays import Flags, Floats, Ints, Records, record
 from kilnsolver.scheduling.problem.arrays import Problem, outcomes
 
 SEATS = record(piece="i8", column="i8", room="i8", count="i8")
@@ -15,11 +15,14 @@ SEATS = record(piece="i8", column="i8", room="i8", count="i8")
 @dataclass(frozen=True)
 class Genes:
     stage: Ints
+    spared: Flags
     """Of each line."""
     level: Ints
     """Of each column: the longest pieces that it takes."""
     seats: Records
     """How many of which piece each room of each firing takes."""
+    casts: Ints
+    """[body, day]. Only those that share a shop are decided here."""
 
     def costs(self, problem: Problem) -> Floats:
         """Of each line."""
@@ -27,7 +30,7 @@ class Genes:
 
     def fired(self, problem: Problem) -> Ints:
         """[piece, column]"""
-        fired = np.zeros_like(problem.supply)
+        fired = np.zeros_like(problem.given)
         np.add.at(fired, (self.seats["piece"], self.seats["column"]), self.seats["count"])
         return fired
 
@@ -54,4 +57,5 @@ class Individual(Genes):
 def blank(problem: Problem) -> Genes:
     """Every line is open, and every firing may last as long as its pieces need."""
     columns, levels = problem.ends.shape
-    return Genes(np.full(len(problem.lines), columns), np.full(columns, levels - 1), np.zeros(0, SEATS))
+    stage, level = np.full(len(problem.lines), columns), np.full(columns, levels - 1)
+    return Genes(stage, problem.lines["fragile"].copy(), level, np.zeros(0, SEATS), problem.committed)

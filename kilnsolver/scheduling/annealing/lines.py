@@ -4,8 +4,9 @@ import numpy as np
 
 from kilnsolver.kernels.jit import pasted, routine
 from kilnsolver.kernels.random_numbers import below, uniform
-from kilnsolver.scheduling.annealing.draft import Draft, set_stage
-from kilnsolver.scheduling.annealing.pieces import COVERED, add_estimate, cover, trim
+from kilnsolver.scheduling.annealing.draft import Draft, set_stage, worth_at
+from kilnsolver.scheduling.annealing.estimates import add_estimate
+from kilnsolver.scheduling.annealing.pieces import COVERED, cover, trim
 from kilnsolver.scheduling.problem.arrays import Problem
 
 NOISE = 2.0
@@ -41,10 +42,10 @@ def drop(problem: Problem, draft: Draft, line: int, unless: int) -> bool:
         return True
     blur = NOISE * draft.now[0].temperature
     for stage in range(still_open + 1):
-        estimate[stage] = problem.worth[line, draft.outcome[stage]] + blur * uniform(draft.dice)
+        estimate[stage] = worth_at(problem, draft, line, stage) + blur * uniform(draft.dice)
     for need in range(row.first, row.end):
         if draft.wanted[need]:
-            add_estimate(problem, draft, problem.needs[need].piece, draft.wanted[need])
+            add_estimate(problem, draft, problem.needs[need].piece, draft.wanted[need], draft.spared[line])
 
     for _ in range(TRIES):
         best = 0

@@ -7,8 +7,9 @@ import numpy as np
 from kilnsolver.kernels.arrays import Ints
 from kilnsolver.kernels.jit import inline, kernel, pasted
 from kilnsolver.kernels.random_numbers import below, uniform
+from kilnsolver.kernels.references import by_reference
 from kilnsolver.scheduling.annealing.draft import Draft, reprice, undo
-from kilnsolver.scheduling.annealing.moves import exchange, hasten, improve, insist, reseat, retime
+from kilnsolver.scheduling.annealing.moves import exchange, hasten, improve, insist, recast, reseat, retime
 from kilnsolver.scheduling.problem.arrays import Problem
 
 PRICING_PERIOD = 100
@@ -22,6 +23,7 @@ class Mix(NamedTuple):
     reseating: float = 0.25
     exchanging: float = 0.1
     hastening: float = 0.02
+    recasting: float = 0.1
 
 
 class Cooling(NamedTuple):
@@ -38,6 +40,7 @@ class Cooling(NamedTuple):
 @kernel
 def anneal(problem: Problem, draft: Draft, cooling: Cooling, focus: Ints) -> None:
     """Make moves on the lines in `focus`. A line that is listed more often is moved more often."""
+    problem, draft = by_reference(problem), by_reference(draft)
     now = draft.now[0]
     for move in range(cooling.moves):
         if move % PRICING_PERIOD == 0:
@@ -53,6 +56,7 @@ def anneal(problem: Problem, draft: Draft, cooling: Cooling, focus: Ints) -> Non
 @kernel
 def sweep(problem: Problem, draft: Draft, lines: Ints) -> None:
     """Try each of these lines once, in this order, and keep only what is no worse."""
+    problem, draft = by_reference(problem), by_reference(draft)
     draft.now[0].temperature = 0.0
     for line in lines:
         draft.now[0].energy, draft.now[0].logged = 0.0, 0
@@ -62,7 +66,7 @@ def sweep(problem: Problem, draft: Draft, lines: Ints) -> None:
 @pasted
 def _move(problem: Problem, draft: Draft, cooling: Cooling, focus: Ints) -> bool:
     line, roll = focus[below(draft.dice, len(focus))], uniform(draft.dice)
-    insisting, recolouring, reseating, exchanging, hastening = cooling.mix
+    insisting, recolouring, reseating, exchanging, hastening, recasting = cooling.mix
     if roll < insisting + recolouring:
         return insist(problem, draft, line, roll < recolouring)
     roll -= insisting + recolouring
@@ -72,18 +76,18 @@ def _move(problem: Problem, draft: Draft, cooling: Cooling, focus: Ints) -> bool
         return exchange(problem, draft, line, focus)
     if roll < reseating + exchanging + hastening:
         return hasten(problem, draft)
+    if roll < reseating + exchanging + hastening + recasting:
+        return recast(problem, draft, line)
     return retime(problem, draft, line)
 
 
 @inline
 def _learn_prices(problem: Problem, draft: Draft, rate: float) -> None:
-    columns, resources = problem.capacity.shape
-    for column in range(columns):
-        for resource in range(resources):
-            excess = draft.used[column, resource] - problem.capacity[column, resource]
-            step = rate * draft.now[0].stiffness * excess * problem.unit[column, resource]
-            draft.multiplier[column, resource] = max(0.0, draft.multiplier[column, resource] + step)
-            reprice(problem, draft, column, resource)
+    for resource in range(len(problem.capacity)):
+        excess = (draft.used[resource] - problem.capacity[resource]) * problem.unit[resource]
+        step = rate * draft.now[0].stiffness * excess
+        draft.multiplier[resource] = max(0.0, draft.multiplier[resource] + step)
+        reprice(problem, draft, resource)
 
 
 @inline

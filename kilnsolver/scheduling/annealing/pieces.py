@@ -1,10 +1,20 @@
-"""Keeping one piece type's firings in step with what the lines need of it."""
+"""Keeping one piece type's first firings and refires in step with what the lines need of it."""
 
 import numpy as np
 
 from kilnsolver.kernels.jit import inline, routine
-from kilnsolver.scheduling.annealing.draft import Draft, seat, shuts_out
-from kilnsolver.scheduling.problem.arrays import VOLUME, Problem, to_fire
+from kilnsolver.scheduling.annealing.casting import find_supply, follow_firings, price_bodies
+from kilnsolver.scheduling.annealing.draft import Draft, seat
+from kilnsolver.scheduling.annealing.seating import best_room, change_price, fitting, room_price
+from kilnsolver.scheduling.problem.arrays import (
+    NONE,
+    ROUNDING,
+    Problem,
+    good_of,
+    repaired_of,
+    spares_of,
+    to_fire,
+)
 
 COVERED = -1
 
@@ -12,163 +22,220 @@ COVERED = -1
 @routine
 def cover(problem: Problem, draft: Draft, piece: int) -> int:
     """Fire what is lacking where it costs least. Returns the first column that stays short, or `COVERED`."""
-    row, failed, good, fired = problem.pieces[piece], COVERED, 0, 0
+    row, failed = problem.pieces[piece], COVERED
+    find_supply(problem, draft, piece)
+    short, fired, refired = -row.stock, 0, 0
     for column in range(len(problem.columns)):
-        fired += draft.fired[piece, column]
         # Pieces that were brought forward may have used up the supply that this firing counted on.
-        room = 0
-        while fired > problem.supply[piece, column]:
-            count = min(draft.seats[piece, column, room], fired - problem.supply[piece, column])
-            if count:
-                seat(problem, draft, piece, column, room, -count)
-            fired, room = fired - count, room + 1
+        if draft.fired[piece, column]:
+            fired += draft.fired[piece, column]
+            fired -= unseat(problem, draft, piece, column, fired - draft.supply[problem.columns[column].day])
+        draft.so_far[column] = fired
+        if row.again != NONE and draft.fired[row.again, column]:
+            refired += draft.fired[row.again, column]
+            refired -= unseat(
+                problem, draft, row.again, column, refired - _most(problem, draft, piece, column)
+            )
         if draft.due[piece, column] and failed == COVERED:
-            good += draft.due[piece, column]
-            wanted = to_fire(row, good) - problem.given[piece, column]
-            while fired < wanted and failed == COVERED:
-                count = 0
-                if wanted <= problem.supply[piece, column]:
-                    count = _seat_some(problem, draft, piece, column, fired, wanted - fired)
-                fired += count
-                failed = COVERED if count else column
+            short += draft.due[piece, column]
+            wanted = short + spares_of(row, short, draft.due_spared[piece, column])
+            while (
+                good_by(problem, piece, column, fired) + good_by(problem, row.again, column, refired) < wanted
+            ):
+                more, more_again = _seat_some(problem, draft, piece, column, wanted, refired)
+                if not more + more_again:
+                    failed = column
+                    break
+                fired, refired = fired + more, refired + more_again
+    follow_firings(problem, draft, piece)
     return failed
 
 
 @routine
 def trim(problem: Problem, draft: Draft, piece: int) -> None:
-    """Take out the dearest pieces that no line needs."""
-    row, columns = problem.pieces[piece], len(problem.columns)
-    good = fired = wanted = 0
-    for column in range(columns):
-        if draft.due[piece, column]:
-            good += draft.due[piece, column]
-            wanted = to_fire(row, good)
-        fired += draft.fired[piece, column]
-        draft.slack[column] = fired + problem.given[piece, column] - wanted
+    """Take out the dearest pieces that no line needs, and their casts. First firings go before refires."""
+    again = problem.pieces[piece].again
+    trimmed = _trim(problem, draft, piece, piece, again)
+    if again != NONE and _trim(problem, draft, piece, again, piece):
+        trimmed |= _trim(problem, draft, piece, piece, again)
+    if trimmed:
+        follow_firings(problem, draft, piece)
+
+
+@routine
+def unseat(problem: Problem, draft: Draft, piece: int, column: int, most: int) -> int:
+    """Take up to so many out of a firing. Returns how many."""
+    count = left = max(0, min(most, draft.fired[piece, column]))
+    room = 0
+    while left:
+        some = min(draft.seats[piece, column, room], left)
+        if some:
+            seat(problem, draft, piece, column, room, -some)
+        left, room = left - some, room + 1
+    return count
+
+
+@inline
+def good_by(problem: Problem, piece: int, column: int, fired: int) -> int:
+    """The good pieces that so many give together with the kept loads. There are none of the piece `NONE`."""
+    return 0 if piece == NONE else good_of(problem.pieces[piece], fired + problem.given[piece, column])
+
+
+@inline
+def fired_for(problem: Problem, piece: int, column: int, good: int) -> int:
+    """How many must be fired beside the kept loads, to give so many good pieces."""
+    return to_fire(problem.pieces[piece], good) - problem.given[piece, column]
+
+
+@routine
+def most_refired(problem: Problem, draft: Draft, piece: int, latest: int) -> tuple[int, int]:
+    """If all that can be had were fired in time: the refires by `latest`, and the last firing in time."""
+    row = problem.pieces[piece]
+    for column in range(latest if row.again != NONE else 0, 0, -1):
+        if problem.allowed[row.again, column]:
+            mended = problem.columns[column].mended
+            fired = draft.supply[problem.columns[mended].day] if mended else 0
+            return problem.repaired[row.again, column] + repaired_of(row, fired), mended
+    return 0, 0
+
+
+@inline
+def _most(problem: Problem, draft: Draft, piece: int, column: int) -> int:
+    """How many can have been refired by this column, with the first firings in `draft.so_far`."""
+    row = problem.pieces[piece]
+    return problem.repaired[row.again, column] + repaired_of(
+        row, draft.so_far[problem.columns[column].mended]
+    )
+
+
+@routine
+def _seat_some(
+    problem: Problem, draft: Draft, piece: int, latest: int, wanted: int, refired: int
+) -> tuple[int, int]:
+    """Seat a part of what gives `wanted` good pieces by `latest`. Returns first firings and refires."""
+    row, fired, supply = (
+        problem.pieces[piece],
+        draft.so_far[latest],
+        draft.supply[problem.columns[latest].day],
+    )
+    lacking = fired_for(problem, piece, latest, wanted - good_by(problem, row.again, latest, refired)) - fired
+    in_time = 0
+    if fired + lacking > supply:
+        most, in_time = most_refired(problem, draft, piece, latest)
+        if good_by(problem, piece, latest, supply) + good_by(problem, row.again, latest, most) < wanted:
+            return 0, 0
+        lacking = supply - fired
+
+    price, where, which, most = np.inf, 0, 0, 0
+    if lacking > 0:
+        price_bodies(problem, draft, piece, lacking)
+        # Where only refires can make up the number, its rejects must be repaired in time.
+        for last in (in_time, latest):
+            if last and not most:
+                price, where, which, most = _cheapest(problem, draft, piece, piece, latest, fired, last)
+
+    if row.again != NONE:
+        next_good = fired_for(problem, row.again, latest, good_by(problem, row.again, latest, refired) + 1)
+        if _most(problem, draft, piece, latest) >= next_good:
+            other, column, room, count = _cheapest(problem, draft, piece, row.again, latest, refired, latest)
+            if refired + count >= next_good and other * row.good <= price * problem.pieces[row.again].good:
+                needed = fired_for(
+                    problem, row.again, latest, wanted - good_by(problem, piece, latest, fired)
+                )
+                return 0, _seat(problem, draft, row.again, column, room, min(count, needed - refired))
+    if not most:
+        return 0, 0
+    count = _seat(problem, draft, piece, where, which, min(most, lacking))
+    for column in range(where, latest + 1):
+        draft.so_far[column] += count
+    return count, 0
+
+
+@routine
+def _cheapest(
+    problem: Problem, draft: Draft, piece: int, ware: int, latest: int, fired: int, last: int
+) -> tuple[float, int, int, int]:
+    """The price, column and room of one more `ware` by the column `last`, and how many can be had there.
+
+    `fired` have been by the column `latest`, and up to that none is to lose its supply.
+    """
+    cheapest, where, which, most, supply = np.inf, 0, 0, 0, 2**62
+    for column in range(latest, 0, -1):
+        day = problem.columns[column].day
+        supply = min(
+            supply, (draft.supply[day] if ware == piece else _most(problem, draft, piece, column)) - fired
+        )
+        if supply <= 0:
+            break
+        price, room = best_room(problem, draft, ware, column) if column <= last else (np.inf, 0)
+        if ware == piece:
+            price += draft.body_price[day]
+        if price < cheapest:
+            cheapest, where, which, most = price, column, room, supply
+            if price == 0:
+                break
+        fired -= draft.fired[ware, column]
+    return cheapest, where, which, most
+
+
+@routine
+def _seat(problem: Problem, draft: Draft, ware: int, column: int, room: int, lacking: int) -> int:
+    # Beyond the capacity the price climbs, so the rest is looked at again after a few.
+    free = fitting(problem, draft, ware, column, room)
+    count = min(lacking, free if draft.now[0].strict else max(free, 1 + lacking // 3))
+    if problem.columns[column].change and draft.fired[ware, column] < problem.before[ware, column]:
+        count = min(count, problem.before[ware, column] - draft.fired[ware, column])
+    seat(problem, draft, ware, column, room, count)
+    return count
+
+
+@routine
+def _trim(problem: Problem, draft: Draft, piece: int, ware: int, other: int) -> bool:
+    """Trim a piece's first firings or its refires, while the `other` stay. False if there is no surplus."""
+    columns, trimmed = len(problem.columns), False
+    _find_slack(problem, draft, piece, ware, other)
     while True:
         dearest, where, which, count, spare = -1.0, 0, 0, 0, draft.slack[columns - 1]
         for column in range(columns - 1, 0, -1):
             spare = min(spare, draft.slack[column])
             if spare <= 0:
                 break
-            if draft.fired[piece, column]:
-                extra = _surcharge(problem, draft, piece, column, draft.fired[piece, column] - 1)
+            if draft.fired[ware, column]:
+                extra = change_price(problem, ware, column, draft.fired[ware, column] - 1)
                 for room in range(problem.columns[column].rooms):
-                    seated = draft.seats[piece, column, room]
-                    if seated and extra + _price(problem, draft, piece, column, room) >= dearest:
-                        dearest = extra + _price(problem, draft, piece, column, room)
+                    seated = draft.seats[ware, column, room]
+                    if seated and extra + room_price(problem, draft, ware, column, room) >= dearest:
+                        dearest = extra + room_price(problem, draft, ware, column, room)
                         where, which, count = column, room, min(spare, seated)
         if not count:
-            return
-        seat(problem, draft, piece, where, which, -count)
+            return trimmed
+        seat(problem, draft, ware, where, which, -count)
+        trimmed = True
         for column in range(where, columns):
             draft.slack[column] -= count
 
 
 @inline
-def add_estimate(problem: Problem, draft: Draft, piece: int, count: int) -> None:
-    """Add to each stage's estimate what `count` more good pieces by then would cost at today's prices."""
-    row, columns = problem.pieces[piece], len(problem.columns)
-    good, fired, cheapest = count, 0, np.inf
-    wanted = to_fire(row, good)
-    for column in range(columns):
-        if draft.due[piece, column]:
-            good += draft.due[piece, column]
-            wanted = to_fire(row, good)
-        fired += draft.fired[piece, column]
-        if fired >= problem.supply[piece, column]:
-            cheapest = np.inf
-        else:
-            cheapest = min(cheapest, _best_room(problem, draft, piece, column)[0])
-        lacking = wanted - problem.given[piece, column]
-        draft.slack[column] = fired - lacking
-        draft.cheapest[column] = np.inf if lacking > problem.supply[piece, column] else cheapest
-
-    # What only later lines then lack can be fired later, at the price of the day on which most is lacking.
-    most, later_price = 0, 0.0
-    for stage in range(columns - 1, -1, -1):
-        lacking = max(0, -draft.slack[stage])
-        if lacking and draft.cheapest[stage] == np.inf:
-            for earlier in range(stage + 1):
-                draft.estimate[earlier] = np.inf
-            return
-        if lacking and lacking >= most:
-            most, later_price = lacking, draft.cheapest[stage]
-        draft.estimate[stage] += (most - lacking) * later_price
-        if lacking:
-            draft.estimate[stage] += lacking * draft.cheapest[stage]
-
-
-@inline
-def _seat_some(problem: Problem, draft: Draft, piece: int, latest: int, fired: int, lacking: int) -> int:
-    """Seat a part of what is lacking by `latest`, when `fired` are fired by then. Returns how many."""
-    cheapest, where, which, most, supply = np.inf, 0, 0, 0, lacking
-    for column in range(latest, 0, -1):
-        supply = min(supply, problem.supply[piece, column] - fired)
-        if supply <= 0:
-            break
-        price, room = _best_room(problem, draft, piece, column)
-        if price < cheapest:
-            cheapest, where, which, most = price, column, room, supply
-            if price == 0:
-                break
-        fired -= draft.fired[piece, column]
-    if not most:
-        return 0
-    # Beyond the capacity the price climbs, so the rest is looked at again after a few.
-    fitting = _fitting(problem, draft, piece, where, which)
-    count = min(most, fitting if draft.now[0].strict else max(fitting, 1 + lacking // 3))
-    if problem.columns[where].change and draft.fired[piece, where] < problem.before[piece, where]:
-        count = min(count, problem.before[piece, where] - draft.fired[piece, where])
-    seat(problem, draft, piece, where, which, count)
-    return count
-
-
-@inline
-def _best_room(problem: Problem, draft: Draft, piece: int, column: int) -> tuple[float, int]:
-    """The price of one more piece in this firing, and its room. Infinite if it cannot go there."""
-    if not problem.allowed[piece, column] or shuts_out(problem, draft, piece, column):
-        return np.inf, 0
-    at, cheapest, which = problem.columns[column], np.inf, 0
-    for room in range(at.rooms):
-        if problem.size[at.kiln, piece, room]:
-            price = _price(problem, draft, piece, column, room)
-            if price < cheapest and (
-                not draft.now[0].strict or _fitting(problem, draft, piece, column, room)
-            ):
-                cheapest, which = price, room
+def _find_slack(problem: Problem, draft: Draft, piece: int, ware: int, other: int) -> None:
+    """Set `draft.slack`: how many fewer could have been fired by each column."""
     row = problem.pieces[piece]
-    if row.choosy and not draft.present[column, row.family]:
-        cheapest += draft.now[0].opening
-    return cheapest + _surcharge(problem, draft, piece, column, draft.fired[piece, column]), which
-
-
-@inline
-def _price(problem: Problem, draft: Draft, piece: int, column: int, room: int) -> float:
-    at = problem.columns[column]
-    return (
-        draft.price[column, at.first_room + room] * problem.size[at.kiln, piece, room]
-        + draft.price[column, problem.pool[at.kiln, room]] * problem.pieces[piece].grams
-    )
-
-
-@inline
-def _surcharge(problem: Problem, draft: Draft, piece: int, column: int, others: int) -> float:
-    """The part of a piece's price that is the same in all rooms, with `others` of it in the firing."""
-    change = problem.columns[column].change
-    if change and others < problem.before[piece, column]:
-        change = 0.0
-    return change + draft.price[column, VOLUME] * problem.pieces[piece].mm3
-
-
-@inline
-def _fitting(problem: Problem, draft: Draft, piece: int, column: int, room: int) -> int:
-    """How many more stay within the capacities."""
-    row, at = problem.pieces[piece], problem.columns[column]
-    pool, own = problem.pool[at.kiln, room], at.first_room + room
-    most = min(
-        (problem.capacity[column, VOLUME] - draft.used[column, VOLUME]) / row.mm3,
-        (problem.capacity[column, pool] - draft.used[column, pool]) / row.grams,
-        (problem.capacity[column, own] - draft.used[column, own]) / problem.size[at.kiln, piece, room],
-    )
-    return max(0, int(most))
+    short, fired, others = -row.stock, 0, 0
+    for column in range(len(problem.columns)):
+        fired += draft.fired[ware, column]
+        draft.so_far[column] = fired
+        if other != NONE and draft.fired[other, column]:
+            others += draft.fired[other, column]
+            if ware == piece and others > problem.repaired[other, column]:
+                # These refires count on the rejects of first firings.
+                mended = problem.columns[column].mended
+                source = int(np.ceil((others - problem.repaired[other, column]) / row.repairable - ROUNDING))
+                draft.slack[mended] = min(draft.slack[mended], draft.so_far[mended] - source)
+        if draft.due[piece, column]:
+            short += draft.due[piece, column]
+            wanted = short + spares_of(row, short, draft.due_spared[piece, column])
+            needed = max(
+                0, fired_for(problem, ware, column, wanted - good_by(problem, other, column, others))
+            )
+            draft.slack[column] = fired - needed
+        else:
+            draft.slack[column] = fired

@@ -1,9 +1,10 @@
 """Changing a firing's colours and hours. They are not chosen beforehand, but follow from what it holds."""
 
 from kilnsolver.kernels.jit import pasted, routine
-from kilnsolver.scheduling.annealing.draft import Draft, bring, seat, set_level, shuts_out
+from kilnsolver.scheduling.annealing.draft import Draft, bring, set_level, shuts_out
 from kilnsolver.scheduling.annealing.lines import mend
-from kilnsolver.scheduling.problem.arrays import Problem
+from kilnsolver.scheduling.annealing.pieces import unseat
+from kilnsolver.scheduling.problem.arrays import NONE, PLENTY, Problem
 
 
 @pasted
@@ -36,9 +37,8 @@ def shorten(problem: Problem, draft: Draft, column: int) -> bool:
 
 @routine
 def _send_away(problem: Problem, draft: Draft, column: int, favoured: int) -> None:
-    for piece in range(len(problem.pieces)):
-        if draft.fired[piece, column] and shuts_out(problem, draft, piece, column):
-            for room in range(problem.columns[column].rooms):
-                if draft.seats[piece, column, room]:
-                    seat(problem, draft, piece, column, room, -draft.seats[piece, column, room])
-            mend(problem, draft, piece, favoured)
+    for piece in range(len(problem.colours)):
+        for ware in (piece, problem.pieces[piece].again):
+            if ware != NONE and draft.fired[ware, column] and shuts_out(problem, draft, ware, column):
+                unseat(problem, draft, ware, column, PLENTY)
+                mend(problem, draft, piece, favoured)

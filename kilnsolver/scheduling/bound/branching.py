@@ -11,7 +11,8 @@ from typing import NamedTuple
 import numpy as np
 
 from kilnsolver.kernels.arrays import Flags
-from kilnsolver.scheduling.bound.relaxation import FROM_STOCK, Relaxation, ascend
+from kilnsolver.scheduling.bound.ascent import ascend
+from kilnsolver.scheduling.bound.relaxation import FROM_STOCK, Relaxation
 from kilnsolver.scheduling.problem.arrays import Problem
 
 Bar = tuple[int, int, int]
@@ -29,7 +30,7 @@ def branch_on_clashes(problem: Problem, relaxation: Relaxation, go_on: Callable[
     """Split the lowest node, while `go_on` allows it after so many nodes. Returns the lowest bound left."""
     if not problem.clash.any():
         return float(relaxation.best[-1])
-    relaxation.price[:] = relaxation.best[:-1]
+    relaxation.flat[1] = relaxation.best[:-1]
     nodes = [_weigh(problem, relaxation, ())]
     while (broken := nodes[0].broken) and go_on(2 * len(nodes)):
         parent = heappop(nodes)
@@ -50,7 +51,8 @@ def _weigh(problem: Problem, relaxation: Relaxation, bars: tuple[Bar, ...]) -> N
 def _first_broken(problem: Problem, relaxation: Relaxation) -> tuple[int, int] | None:
     piece, stage = np.nonzero((relaxation.demand > 0) & (relaxation.source != FROM_STOCK))
     present: Flags = np.zeros((len(problem.clash), len(problem.columns)), np.bool_)
-    present[problem.pieces["family"][piece], relaxation.source[piece, stage] // problem.size.shape[2]] = True
+    column = relaxation.source[piece, stage] // 2 // problem.takes.shape[2]
+    present[problem.pieces["family"][piece], column] = True
     taken = problem.sides @ present
     found = np.argwhere((taken[:, 0] & taken[:, 1]).T)
     return (int(found[0, 0]), int(found[0, 1])) if len(found) else None

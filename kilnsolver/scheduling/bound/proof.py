@@ -5,8 +5,9 @@ from time import perf_counter
 from typing import NamedTuple
 
 from kilnsolver.kernels.arrays import Floats
+from kilnsolver.scheduling.bound.ascent import ascend
 from kilnsolver.scheduling.bound.branching import branch_on_clashes
-from kilnsolver.scheduling.bound.relaxation import ascend, relax
+from kilnsolver.scheduling.bound.relaxation import relax
 from kilnsolver.scheduling.problem.arrays import Bill, Problem
 
 MOST_STEPS = 3_000
@@ -22,14 +23,15 @@ BRANCHING_SHARE = 0.25
 class Bound(NamedTuple):
     cost: float
     multipliers: Floats
-    """[column, resource], for each usual piece."""
+    """Of each resource, for each usual piece."""
 
 
 def lower_bound(problem: Problem, bill: Bill, seconds: float | None, most_steps: int = MOST_STEPS) -> Bound:
     """The best bound that is found within about `seconds`."""
-    started, relaxation = perf_counter(), relax(problem, bill)
-    cells = (len(problem.pieces) * 3 + len(problem.needs)) * len(problem.columns)
-    steps = max(STRIDE, min(most_steps, cells, MOST_WORK // cells))
+    started = perf_counter()
+    problem, relaxation = relax(problem, bill)
+    cells = (len(problem.colours) * 3 + len(problem.needs)) * len(problem.columns)
+    steps = max(STRIDE, min(most_steps, cells, MOST_WORK // cells if seconds is None else most_steps))
 
     def share_used(taken: int) -> float:
         return max(taken / steps, 0 if seconds is None else (perf_counter() - started) / max(1e-9, seconds))
@@ -42,7 +44,7 @@ def lower_bound(problem: Problem, bill: Bill, seconds: float | None, most_steps:
         taken, stride = taken + stride, min(STRIDE, 1 + taken // 4)
         done = share_used(taken) / ascending
 
-    multipliers = relaxation.best[: problem.capacity.size].reshape(problem.capacity.shape).copy()
+    multipliers = relaxation.best[: len(problem.capacity)].copy()
     bound = branch_on_clashes(problem, relaxation, lambda nodes: share_used(taken + nodes) < 1)
     # Costs are whole numbers.
     return Bound(float(max(0, ceil(bound * (1 - 1e-9) - 1e-6))), multipliers)

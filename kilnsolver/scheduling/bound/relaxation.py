@@ -1,192 +1,177 @@
 """A Lagrangian relaxation of the schedule.
 
-Put a price on each firing's rooms, weight and volume, and on each piece's supply and stock. Each line then
-buys its pieces at the cheapest firing, and picks its stage alone. What the lines pay, less the price of all
-there is, is a bound for any prices. Ascent with Adam's steps (Kingma and Ba, 2015) looks for the highest.
-Colours are ignored, like cars share their weight limits, and pieces on a deck count only by their area.
+Put a price on each firing's rooms, weight and volume, on each shop's and each mould's days, and on the
+bodies, the repaired pieces and the stock that there are. Each line then buys its pieces at the cheapest
+source, and picks its stage alone. What the lines pay, less the price of all there is, is a bound for any
+prices. Colours and whole batches are ignored, like cars share their weight limits, glazed ware counts as
+bodies, and pieces on a deck count only by their area.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
-from kilnsolver.kernels.arrays import Floats, Ints
-from kilnsolver.kernels.jit import kernel, pasted
-from kilnsolver.scheduling.problem.arrays import VOLUME, Bill, Problem, outcomes
+from kilnsolver.kernels.arrays import Flags, Floats, Ints, Records
+from kilnsolver.scheduling.problem.arrays import NONE, PLENTY, Bill, Problem, by_body, outcomes
 from kilnsolver.scheduling.problem.demand import as_pieces
+from kilnsolver.scheduling.problem.supply import least_from_then_on, repaired_beside_kept, timed
 
-MEMORY = (0.8, 0.99)
 FROM_STOCK = -1
 
 
+class Limits(NamedTuple):
+    """A figure for each limit. All but `capacity` and `moulds` limit a running total."""
+
+    capacity: Records
+    moulds: Records
+    on_hand: Records
+    supply: Records
+    """These three are [body, day]."""
+    repaired: Records
+    stock: Records
+    """These two are [piece, column]."""
+
+
 class Relaxation(NamedTuple):
+    lines: Ints
+    """Those that can cost anything."""
+    pieces: Ints
+    """Those that they need."""
     cost: Floats
     """[line, stage], infinite where the line could not have its pieces even alone."""
     wanted: Floats
     """The pieces of each need."""
-    per_good: Floats
-    limit: Floats
-    """The right-hand sides: capacities, then each [piece, column]'s supply, then its stock."""
+    good: Floats
+    repairable: Floats
+    sound: Floats
+    """The problem's shares, rounded up."""
+
+    limit: Limits
+    price: Limits
+    usage: Limits
+    flat: Floats
+    """The same three, each as one row of all limits."""
     priced: Ints
     """The limits that can bind."""
-    price: Floats
-    usage: Floats
     trend: Floats
     spread: Floats
     best: Floats
     """The prices of the best bound so far, and then that bound."""
+
+    body_price: Floats
+    cast_on: Ints
+    drawn: Floats
+    """[body, day]: the least price of one, the day of its casting or `FROM_STOCK`, and how many are taken."""
     piece_price: Floats
     source: Ints
     demand: Floats
+    """[piece, stage]: the same for a good piece. A source packs a column, a room and whether to refire."""
+    fired: Floats
+    rooms: Ints
+    reject_price: Floats
+    """Scratch space."""
 
 
-def relax(problem: Problem, bill: Bill) -> Relaxation:
+def relax(problem: Problem, bill: Bill) -> tuple[Problem, Relaxation]:
+    """With the problem as it is at best, where the firings' lengths are open."""
+    columns, levels = problem.ends.shape
+    shortest = np.zeros(columns, np.int64)
+    problem = timed(problem, shortest + levels - 1, shortest)
+    good, repairable = _rounded_up(problem.pieces["good"]), _rounded_up(problem.pieces["repairable"])
+    first = np.flatnonzero(problem.pieces["again"] != NONE)
+    again = problem.pieces["again"][first]
+
     count, stock = as_pieces(problem, bill)
-    pieces, columns = problem.supply.shape
-    per_good = problem.pieces["per_good"]
-    good = np.minimum(1, 1 / per_good + 1e-6)[:, None]
-    free = stock[:, None] + good * problem.given
-    supply = problem.supply * np.logical_or.accumulate(problem.allowed, axis=1)
+    free = stock[:, None] + good[:, None] * problem.given
+    free[first] += free[again]
+    # A fraction of a kept load's reject may add up to a whole one with later rejects.
+    repaired = np.maximum.accumulate(repaired_beside_kept(problem).clip(0), axis=1)
+    repaired[again] += problem.given[first][:, problem.columns["mended"]] > 0
+    glazed = by_body(problem, problem.glazed)
+    on_hand, supply = (least_from_then_on(own + glazed).clip(0) for own in (problem.on_hand, problem.supply))
 
     # The shortest firings give every line its lowest cost, the open ones too.
-    cost = problem.cost[:, outcomes(problem, np.zeros(columns, np.int64))]
-    lacking = count[:, None] > (free + good * supply)[problem.needs["piece"]]
-    need, stage = np.nonzero(lacking)
+    cost = problem.cost[:, outcomes(problem, shortest)]
+    most = free + _most_good(problem, supply, repaired, good, repairable)
+    need, stage = np.nonzero(count[:, None] > most[problem.needs["piece"]])
+    lines = np.flatnonzero(cost[:, -1])
     cost[problem.needs["line"][need], stage] = np.inf
 
-    wanted = np.bincount(problem.needs["piece"], count, pieces)[:, None]
-    last = np.ones((pieces, 1), np.bool_)
-    binding = [
-        (amount > 0) & (amount < most) & np.hstack([np.diff(amount, axis=1) > 0, last])
-        for amount, most in ((supply, wanted / good), (free, wanted))
-    ]
-    limit = np.concatenate([(problem.capacity * problem.unit).ravel(), supply.ravel(), free.ravel()])
-    priced = np.flatnonzero(np.concatenate([part.ravel() for part in (problem.capacity > 0, *binding)]))
-    price, usage, trend, spread = np.zeros((4, len(limit)))
-    return Relaxation(
+    counted = count * np.isin(problem.needs["line"], lines)
+    wanted = np.bincount(problem.needs["piece"], counted, len(good))
+    bodies, shares_shop = by_body(problem, wanted / good)[:, None], problem.bodies["shares_shop"][:, None]
+    refired = np.zeros(repaired.shape, np.bool_)
+    refired[again] = (wanted[first, None] > 0) & _rises(repaired[again] + problem.columns["mended"])
+    limits = Limits(problem.capacity * problem.unit, problem.moulds, on_hand, supply, repaired, free)
+    binding = Limits(
+        capacity=(problem.capacity > 0) & (problem.capacity * problem.unit < PLENTY),
+        moulds=shares_shop
+        & (problem.moulds > 0)
+        & (problem.moulds < bodies / problem.bodies["sound"][:, None]),
+        on_hand=shares_shop & _binds(on_hand, bodies),
+        supply=_binds(supply, bodies),
+        repaired=refired,
+        stock=_binds(free, wanted[:, None]),
+    )
+    flat = np.zeros((3, sum(part.size for part in limits)))
+    flat[0] = np.concatenate([part.ravel() for part in limits])
+    limit, price, usage = (_views(row, limits) for row in flat)
+    return problem, Relaxation(
+        lines=lines,
+        pieces=np.flatnonzero(wanted),
         cost=np.ascontiguousarray(cost),
         wanted=count.astype(np.float64),
-        per_good=1 / good[:, 0],
-        limit=limit.astype(np.float64),
-        priced=priced,
+        good=good,
+        repairable=repairable,
+        sound=_rounded_up(problem.bodies["sound"]),
+        limit=limit,
         price=price,
         usage=usage,
-        trend=trend,
-        spread=spread,
-        best=np.zeros(len(limit) + 1),
-        piece_price=np.zeros((pieces, columns)),
-        source=np.zeros((pieces, columns), np.int64),
-        demand=np.zeros((pieces, columns)),
+        flat=flat,
+        priced=np.flatnonzero(np.concatenate([part.ravel() for part in binding])),
+        trend=np.zeros(flat.shape[1]),
+        spread=np.zeros(flat.shape[1]),
+        best=np.zeros(flat.shape[1] + 1),
+        body_price=np.zeros(supply.shape),
+        cast_on=np.zeros(supply.shape, np.int64),
+        drawn=np.zeros(supply.shape),
+        piece_price=np.zeros(free.shape),
+        source=np.zeros(free.shape, np.int64),
+        demand=np.zeros(free.shape),
+        fired=np.zeros((2, columns)),
+        rooms=np.zeros(columns, np.int64),
+        reject_price=np.zeros(columns + 1),
     )
 
 
-@kernel
-def ascend(problem: Problem, relaxation: Relaxation, steps: int, taken: int, size: float) -> None:
-    """Take `steps` steps of this size, after `taken` earlier ones."""
-    price, trend, spread = relaxation.price, relaxation.trend, relaxation.spread
-    for step in range(taken + 1, taken + steps + 1):
-        for at in range(problem.capacity.size):
-            relaxation.usage[at] = 0
-        for piece in range(len(problem.pieces)):
-            _price_piece(problem, relaxation, piece)
-        value = _choose_stages(problem, relaxation)
-        for piece in range(len(problem.pieces)):
-            _add_usage(problem, relaxation, piece)
-        for at in relaxation.priced:
-            value -= price[at] * relaxation.limit[at]
-        if value > relaxation.best[-1]:
-            relaxation.best[-1] = value
-            for at in relaxation.priced:
-                relaxation.best[at] = price[at]
+def _most_good(problem: Problem, supply: Ints, repaired: Ints, good: Floats, repairable: Floats) -> Floats:
+    """[piece, column]: what each could have given, with the kilns and its body to itself."""
 
-        warmed = 1 - MEMORY[1] ** step
-        for at in relaxation.priced:
-            excess = relaxation.usage[at] - relaxation.limit[at]
-            trend[at] += (1 - MEMORY[0]) * (excess - trend[at])
-            spread[at] += (1 - MEMORY[1]) * (excess * excess - spread[at])
-            price[at] = max(0.0, price[at] + size * trend[at] / (np.sqrt(spread[at] / warmed) + 1e-9))
+    def where_allowed(counts: Floats, rows: Ints) -> Floats:
+        return np.maximum.accumulate(counts * problem.allowed[rows], axis=1)
+
+    pieces, fired = np.arange(len(problem.colours)), np.zeros(repaired.shape)
+    fired[pieces] = where_allowed(supply[problem.pieces["body"][pieces]][:, problem.columns["day"]], pieces)
+    first = np.flatnonzero(problem.pieces["again"] != NONE)
+    again, most = problem.pieces["again"][first], good[:, None] * fired
+    rejects = np.floor(fired[first][:, problem.columns["mended"]] * repairable[first, None])
+    most[first] += good[again, None] * where_allowed(repaired[again] + rejects, again)
+    return most
 
 
-@pasted
-def _price_piece(problem: Problem, relaxation: Relaxation, piece: int) -> None:
-    """The least price of one good piece by each stage, and where it then comes from."""
-    (pieces, columns), resources = problem.supply.shape, problem.capacity.shape[1]
-    row, price, rooms = problem.pieces[piece], relaxation.price, problem.size.shape[2]
-    supply = problem.capacity.size + piece * columns
-    stock = supply + pieces * columns
-    supply_price = stock_price = 0.0
-    for column in range(columns):
-        supply_price += price[supply + column]
-        stock_price += price[stock + column]
-
-    cheapest, source = np.inf, 0
-    for column in range(columns):
-        at, first = problem.columns[column], column * resources
-        if problem.allowed[piece, column] and relaxation.limit[supply + column]:
-            common = supply_price + price[first + VOLUME] * problem.unit[column, VOLUME] * row.mm3
-            for room in range(at.rooms):
-                pool, own, size = (
-                    problem.pool[at.kiln, room],
-                    at.first_room + room,
-                    problem.size[at.kiln, piece, room],
-                )
-                total = common + price[first + pool] * problem.unit[column, pool] * row.grams
-                total += price[first + own] * problem.unit[column, own] * size
-                if size and total <= cheapest:
-                    cheapest, source = total, column * rooms + room
-        fired = cheapest * relaxation.per_good[piece]
-        from_stock = relaxation.limit[stock + column] > 0 and stock_price <= fired
-        relaxation.piece_price[piece, column] = stock_price if from_stock else min(fired, 1e30)
-        relaxation.source[piece, column] = FROM_STOCK if from_stock else source
-        relaxation.demand[piece, column] = 0
-        supply_price -= price[supply + column]
-        stock_price -= price[stock + column]
+def _rounded_up(shares: Floats) -> Floats:
+    return np.minimum(1, shares + 1e-6) * (shares > 0)
 
 
-@pasted
-def _choose_stages(problem: Problem, relaxation: Relaxation) -> float:
-    columns, paid = len(problem.columns), 0.0
-    for line in range(len(problem.lines)):
-        row, least, chosen = problem.lines[line], relaxation.cost[line, columns], columns
-        # Of stages that tie, the latest leaves the early firings to the lines that have no other.
-        for stage in range(columns - 1, -1, -1):
-            total = relaxation.cost[line, stage]
-            if total < least:
-                for need in range(row.first, row.end):
-                    total += (
-                        relaxation.wanted[need] * relaxation.piece_price[problem.needs[need].piece, stage]
-                    )
-                if total < least:
-                    least, chosen = total, stage
-        paid += least
-        if chosen < columns:
-            for need in range(row.first, row.end):
-                relaxation.demand[problem.needs[need].piece, chosen] += relaxation.wanted[need]
-    return paid
+def _binds(total: Ints | Floats, most_wanted: Records) -> Flags:
+    return (total > 0) & (total < most_wanted) & _rises(total)
 
 
-@pasted
-def _add_usage(problem: Problem, relaxation: Relaxation, piece: int) -> None:
-    (pieces, columns), resources = problem.supply.shape, problem.capacity.shape[1]
-    row, usage, rooms = problem.pieces[piece], relaxation.usage, problem.size.shape[2]
-    supply = problem.capacity.size + piece * columns
-    stock = supply + pieces * columns
-    for stage in range(columns):
-        usage[supply + stage] = usage[stock + stage] = 0
-    for stage in range(columns):
-        good, source = relaxation.demand[piece, stage], relaxation.source[piece, stage]
-        if good and source == FROM_STOCK:
-            usage[stock + stage] += good
-        elif good:
-            column, room = source // rooms, source % rooms
-            at, fired = problem.columns[column], good * relaxation.per_good[piece]
-            usage[supply + column] += fired
-            for resource, size in (
-                (VOLUME, row.mm3),
-                (problem.pool[at.kiln, room], row.grams),
-                (at.first_room + room, problem.size[at.kiln, piece, room]),
-            ):
-                usage[column * resources + resource] += fired * size * problem.unit[column, resource]
-    for stage in range(1, columns):
-        usage[supply + stage] += usage[supply + stage - 1]
-        usage[stock + stage] += usage[stock + stage - 1]
+def _rises(total: Ints | Floats) -> Flags:
+    """Where a running total is about to rise, or ends. Its limits elsewhere follow from those."""
+    return np.diff(total, axis=1, append=np.inf) > 0
+
+
+def _views(flat: Floats, like: Limits) -> Limits:
+    parts = np.split(flat, np.cumsum([part.size for part in like])[:-1])
+    return Limits(*(part.reshape(own.shape) for part, own in zip(parts, like, strict=True)))

@@ -1,40 +1,62 @@
-"""What to cast on which day, so that the loads have their pieces and the lines their spares."""
+"""The day of each cast. Casts only ever move to an earlier day here, so every firing keeps its bodies."""
 
 import numpy as np
 
-from kilnsolver.kernels.arrays import Ints, Records
-from kilnsolver.plan.schedule import Cast
-from kilnsolver.scheduling.problem.arrays import Problem
-from kilnsolver.scheduling.problem.scope import Scope
-from kilnsolver.scheduling.problem.supply import moulds_of, without_casting
-
-EARLY = 3
-"""Pieces are cast to be dry this many days before their firing, so that tomorrow's schedule has a choice."""
+from kilnsolver.kernels.arrays import Floats, Ints
+from kilnsolver.kernels.jit import inline, kernel
+from kilnsolver.kernels.references import by_reference
+from kilnsolver.scheduling.annealing.casting import cast_for
+from kilnsolver.scheduling.annealing.draft import Draft, cast
+from kilnsolver.scheduling.problem.arrays import Problem, by_firing
 
 
-def casts_for(scope: Scope, problem: Problem, fired: Ints, spares: Records) -> list[Cast]:
-    """`spares` are claims that get their pieces although no load holds them."""
-    drying, per_day = moulds_of(scope)
-    days = problem.columns["day"]
-    there = without_casting(scope, days)
-    lacking = problem.given + np.cumsum(fired, axis=1) - there
-    column = np.searchsorted(days, spares["until"], side="right").clip(1, len(days)) - 1
-    in_time = spares["until"] >= scope.first_cast + drying[spares["piece"]]
-    piece = spares["piece"][in_time]
-    np.maximum.at(lacking, (piece, column[in_time]), spares["upto"][in_time] - there[piece, -1])
+def casts_for(problem: Problem, draft: Draft, early: int) -> Ints:
+    """[body, day]: what the draft holds, cast `early` days before it must be, and on even days in a shop."""
+    _cast_late(problem, draft)
+    casts, days = draft.casts.copy(), draft.casts.shape[1]
+    for shop in np.unique(problem.bodies["shop"]):
+        bodies, capacity = (
+            np.flatnonzero(problem.bodies["shop"] == shop),
+            problem.capacity[shop : shop + days],
+        )
+        named = shop > by_firing(problem, problem.capacity).size
+        for day in np.flatnonzero(capacity).tolist():
+            due = np.cumsum(casts[bodies, day:].sum(axis=0))
+            due = due[np.minimum(np.arange(len(due)) + early, len(due) - 1)]
+            # The least that the shop must cast on each of its days, to have every cast made early.
+            even = (due / np.cumsum(capacity[day:] > 0)).max() if named else 0.0
+            _bring_forward(problem, casts, bodies, day, day + early, even, capacity)
+    return casts
 
-    # The total that should have been cast by each day, counted from the first on which casting is possible.
-    span = max(1, days[-1] - scope.first_cast + 1)
-    total = np.zeros((len(drying), span), np.int64)
-    cast_on = (days - drying[:, None] - scope.first_cast - EARLY).clip(0, span - 1)
-    np.maximum.at(total, (np.arange(len(drying))[:, None], cast_on), lacking)
-    total = np.maximum.accumulate(total, axis=1)
-    for day in range(span - 2, -1, -1):
-        total[:, day] = np.maximum(total[:, day], total[:, day + 1] - per_day)
-    total = np.minimum(total, per_day[:, None] * np.arange(1, span + 1))
 
-    daily = np.diff(total, axis=1, prepend=0).T
-    return [
-        Cast(piece=scope.pieces[piece].piece, date=scope.date_of(scope.first_cast + day), quantity=count)
-        for (day, piece), count in zip(np.argwhere(daily).tolist(), daily[daily > 0].tolist(), strict=True)
-    ]
+@kernel
+def _cast_late(problem: Problem, draft: Draft) -> None:
+    """Cast each body on the last days that will do. It frees its own room first, so it finds enough."""
+    problem, draft = by_reference(problem), by_reference(draft)
+    for body in range(len(problem.bodies)):
+        for day in range(draft.casts.shape[1]):
+            cast(problem, draft, body, day, problem.committed[body, day] - draft.casts[body, day])
+        cast_for(problem, draft, body)
+
+
+@kernel
+def _bring_forward(
+    problem: Problem, casts: Ints, bodies: Ints, day: int, until: int, even: float, capacity: Floats
+) -> None:
+    """Move to this day the casts up to the day `until`, and then the next ones until it has `even`."""
+    total = 0
+    for body in bodies:
+        total += casts[body, day]
+    for later in range(day + 1, casts.shape[1]):
+        for body in bodies:
+            batch = problem.bodies[body].batch
+            room = min(capacity[day], np.inf if later <= until else even + batch / 2) - total
+            count = min(casts[body, later], problem.moulds[body, day] - casts[body, day], _whole(room, batch))
+            casts[body, day] += count
+            casts[body, later] -= count
+            total += count
+
+
+@inline
+def _whole(count: float, batch: int) -> int:
+    return batch * max(0, int(count / batch))

@@ -8,6 +8,9 @@ from kilnsolver.kernels.arrays import Ints, Records
 from kilnsolver.loading.compartments import WISH
 from kilnsolver.loading.filling import AFRESH, NOTHING, PRESSING, Before
 from kilnsolver.scheduling.annealing.individual import Genes
+from kilnsolver.scheduling.loads.casting import casts_for
+from kilnsolver.scheduling.loads.claims import Claims
+from kilnsolver.scheduling.loads.holding import holding, reserve, settle
 from kilnsolver.scheduling.loads.wishes import PLANNED, Outlook, list_wishes
 from kilnsolver.scheduling.problem.arrays import Problem, longest_levels, outcomes
 from kilnsolver.scheduling.problem.scope import Scope
@@ -30,36 +33,42 @@ class Loads:
     """Whether the firing was offered more than it took."""
     fired: Ints
     """[piece, column]"""
+    casts: Ints
+    """[body, day]"""
 
 
 def load_firings(
-    scope: Scope, problem: Problem, claims: Records, genes: Genes, effort: float, steady: bool = False
+    scope: Scope, problem: Problem, claims: Claims, genes: Genes, effort: float, steady: bool = False
 ) -> Loads:
     """With `steady`, every day's decks are kept as in the earlier schedule, as the first day's always are."""
-    pieces, columns = problem.supply.shape
-    claimed = np.zeros(pieces, np.int64)
-    np.maximum.at(claimed, claims["piece"], claims["upto"])
-    thrifty = thrifty_supply(problem, claimed)
+    pieces, columns = problem.given.shape
     planned, level = np.cumsum(genes.fired(problem), axis=1), longest_levels(problem, genes.level)
     ready = problem.days[outcomes(problem, level)[:-1]]
+    draft = holding(problem, planned, genes.casts)
+    # Beyond the plan, nothing is cast that an arrival would leave over.
+    problem = problem._replace(supply=thrifty_supply(problem, claims.most(pieces)))
+    reserve(problem, draft, planned, claims.cast_first, np.zeros(len(claims.cast_first), np.int64))
 
-    loads = Loads([NOTHING] * columns, [False] * columns, np.zeros_like(problem.supply))
-    wishes = np.zeros(4 * len(claims) + 2 * pieces + len(genes.seats), WISH)
-    fired = np.zeros(pieces, np.int64)
-    for column in np.flatnonzero(problem.columns["rooms"]).tolist():
+    placed, refused, fired = [NOTHING] * columns, [False] * columns, np.zeros_like(problem.given)
+    wishes = np.zeros(8 * len(claims.to_fire) + 3 * pieces + len(genes.seats), WISH)
+    so_far = np.zeros(pieces, np.int64)
+    for column in range(1, columns):
+        if not problem.columns["rooms"][column]:
+            settle(problem, draft, planned, column, so_far)
+            continue
         outlook = Outlook(
             column=column,
             day=int(ready[column]),
             level=int(level[column]),
-            fired=fired,
-            planned=planned[:, column].copy(),
+            fired=so_far,
+            planned=planned,
             rooms=_rooms(problem, genes.seats[genes.seats["column"] == column]),
-            thrifty=thrifty[:, column].copy(),
+            ceiling=claims.ceiling[ready[column]],
             wished=np.zeros(pieces, np.int64),
             barred=np.zeros(len(problem.clash), np.bool_),
             present=np.zeros(len(problem.clash), np.bool_),
         )
-        wished = wishes[: list_wishes(problem, outlook, claims, wishes)]
+        wished = wishes[: list_wishes(problem, draft, outlook, claims.to_fire, wishes)]
         first_day = problem.columns["day"][column] == problem.columns["day"][problem.columns["rooms"] > 0][0]
         if first_day and not steady:
             soon = (wished["urgency"] > PRESSING) & (wished["urgency"] < PLANNED[1])
@@ -71,13 +80,17 @@ def load_firings(
             )
         work = effort * (FIRST_DAY if first_day else 1)
         load = scope.loader_of(column).fill(wished, work, scope.options.seed, before)
-        loads.placed[column], loads.refused[column] = load, len(load) < wished["count"].sum()
-        loads.fired[:, column] = np.bincount(load["piece"], minlength=pieces)
-        fired += loads.fired[:, column]
-    return loads
+        placed[column], refused[column] = load, len(load) < wished["count"].sum()
+        fired[:, column] = np.bincount(load["piece"], minlength=pieces)
+        so_far += fired[:, column]
+        settle(problem, draft, planned, column, so_far)
+
+    last_chance = np.searchsorted(problem.columns["day"], claims.to_cast["until"], side="right") - 1
+    reserve(problem, draft, np.cumsum(fired, axis=1), claims.to_cast, last_chance.clip(1))
+    return Loads(placed, refused, fired, casts_for(problem, draft, scope.options.cast_early))
 
 
 def _rooms(problem: Problem, seats: Records) -> Ints:
-    rooms = np.zeros(problem.size.shape[1:], np.int64)
+    rooms = np.zeros(problem.takes.shape[1:3], np.int64)
     rooms[seats["piece"], seats["room"]] = seats["count"]
     return rooms

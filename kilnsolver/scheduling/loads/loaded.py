@@ -4,15 +4,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from kilnsolver.kernels.arrays import Flags, Ints, Records
+from kilnsolver.kernels.arrays import Flags, Ints
 from kilnsolver.scheduling.annealing.individual import Genes, Individual, blank
-from kilnsolver.scheduling.loads.claims import claims_of, spares_to_cast
+from kilnsolver.scheduling.loads.claims import claims_of
 from kilnsolver.scheduling.loads.completions import at_least_cost, in_turn
 from kilnsolver.scheduling.loads.firings import Loads, load_firings
-from kilnsolver.scheduling.problem.arrays import Bill, Problem, outcomes
+from kilnsolver.scheduling.problem.arrays import NONE, ORDER, PLENTY, ROUNDING, Bill, Problem, outcomes
 from kilnsolver.scheduling.problem.demand import allot, by_stage
 from kilnsolver.scheduling.problem.scope import Scope
-from kilnsolver.scheduling.problem.supply import moulds_of
 
 QUICK = 0.1
 """The effort on each deck for loading by due date."""
@@ -23,22 +22,27 @@ class Loaded:
     loads: Loads
     lines: Individual
     """When each line completes with these loads. It has no seats."""
-    spares: Records
-    """Claims to cast for, beyond the loads."""
 
     @property
     def cost(self) -> int:
         return int(self.lines.score)
 
 
-def by_due_date(scope: Scope, problem: Problem, bill: Bill, spares: bool = True) -> Loaded:
-    """Each firing takes what the lines lack in order of due date, as a careful planner would by hand."""
-    order = np.lexsort((np.array([-line.customer_priority for line in scope.lines]), problem.lines["due"]))
+def by_due_date(scope: Scope, problem: Problem, bill: Bill) -> Loaded:
+    """The shops and each firing take what the lines lack in order of due date, as a planner would by hand."""
+    priority = np.zeros(len(problem.lines))
+    priority[: len(scope.demands)] = [
+        max(line.customer_priority for line in one.lines) for one in scope.demands
+    ]
+    order = np.lexsort((-priority, problem.lines["due"]))
     count, possible = allot(problem, bill, order)
-    owed = problem, count, order[possible[order]], problem.lines["due"]
-    claims, to_cast = claims_of(*owed, spares), spares_to_cast(*owed, moulds_of(scope)[0])
+    claims = claims_of(
+        problem, count, order[possible[order]], problem.lines["due"], scope.options.spares, possible
+    )
+    shares_shop = problem.bodies["shares_shop"][problem.pieces["body"][claims.to_fire["piece"]]]
+    claims = claims._replace(cast_first=claims.to_fire[shares_shop & ~claims.to_fire["spare"]])
     loads = load_firings(scope, problem._replace(before=0 * problem.before), claims, blank(problem), QUICK)
-    return Loaded(loads, in_turn(problem, bill, loads.fired, order), to_cast if spares else to_cast[:0])
+    return Loaded(loads, in_turn(problem, bill, loads.fired, order[problem.lines["kind"][order] == ORDER]))
 
 
 def as_planned(
@@ -51,16 +55,26 @@ def as_planned(
     order = by_stage(problem, genes.stage)
     count, possible = allot(problem, bill, order)
     order = np.lexsort((-problem.lines["weight"], days))
-    hopeless = still_open & ~(possible & _attainable(scope, problem, count))
-    claims = claims_of(problem, count, order[~hopeless[order]], days)
+    hopeless = still_open & ~(possible & _attainable(problem, count))
+    claims = claims_of(problem, count, order[~hopeless[order]], days, scope.options.spares, ~still_open)
     loads = load_firings(scope, problem, claims, genes, effort, steady)
-    spares = spares_to_cast(problem, count, order[~still_open[order]], days, moulds_of(scope)[0])
-    return Loaded(loads, at_least_cost(problem, bill, loads.fired, genes.stage), spares)
+    return Loaded(loads, at_least_cost(problem, bill, loads.fired, genes.stage))
 
 
-def _attainable(scope: Scope, problem: Problem, count: Ints) -> Flags:
+def _attainable(problem: Problem, count: Ints) -> Flags:
     """Whether each line could have its pieces some day, were it the only one."""
-    most = problem.supply[:, -1] * problem.allowed.any(axis=1) + problem.given[:, -1]
-    good = problem.pieces["stock"] + most / problem.pieces["per_good"] + 1e-7
-    good[(moulds_of(scope)[1] > 0) & problem.allowed.any(axis=1)] = np.inf
+    pieces, fits = problem.pieces, np.any(problem.allowed, axis=1)
+    bodies = np.where(problem.bodies["castable"], PLENTY, problem.on_hand[:, -1])[pieces["body"]]
+    fired = problem.given[:, -1] + fits * (bodies + problem.glazed[:, -1])
+    again = pieces["again"]
+    refired = problem.given[again, -1] + fits[again] * (
+        pieces["waiting"][again] + fired * pieces["repairable"]
+    )
+    good = (
+        pieces["stock"]
+        + fired * pieces["good"]
+        + (again != NONE) * refired * pieces["good"][again]
+        + ROUNDING
+    )
+    good[len(problem.colours) :] = np.inf
     return np.bincount(problem.needs["line"], count > good[problem.needs["piece"]], len(problem.lines)) == 0

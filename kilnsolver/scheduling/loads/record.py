@@ -2,22 +2,26 @@
 
 from collections import defaultdict
 
-from kilnsolver.plan.schedule import Baseline, Completion, Schedule
+import numpy as np
+
+from kilnsolver.plan.schedule import Baseline, Cast, Completion, Schedule
 from kilnsolver.plan.score import as_deliveries, scored_plan
 from kilnsolver.plant.model import LineKey
 from kilnsolver.scheduling.annealing.individual import Genes
-from kilnsolver.scheduling.loads.casting import casts_for
 from kilnsolver.scheduling.loads.loaded import Loaded
 from kilnsolver.scheduling.problem.arrays import Problem, outcomes
 from kilnsolver.scheduling.problem.scope import Scope
 
+RULES = 2
+"""The `Schedule.rules` that the search keeps."""
+
 
 def schedule_of(scope: Scope, problem: Problem, loaded: Loaded) -> Schedule:
-    """Each line ships whole, after the firing that completes it."""
+    """Each line ships whole, after the firing that completes it and all that ship with it."""
     delivered: defaultdict[int, dict[LineKey, int]] = defaultdict(dict)
-    for line, stage in zip(scope.lines, loaded.lines.stage.tolist(), strict=True):
-        delivered[stage][line.key] = line.quantity
-    plans = []
+    for demand, stage in zip(scope.demands, loaded.lines.stage.tolist(), strict=False):
+        delivered[stage] |= {line.key: line.quantity for line in demand.lines}
+    plans, bodies, casts = [], list(scope.bodies), loaded.loads.casts
     for column, firing in enumerate(scope.firings, 1):
         if column in scope.kept:
             placements = list(scope.kept[column].placements)
@@ -28,13 +32,19 @@ def schedule_of(scope: Scope, problem: Problem, loaded: Loaded) -> Schedule:
             )
         plans.append(scored_plan(scope.plant, firing, placements, delivered[column]))
     return Schedule(
+        rules=RULES,
         date=scope.options.date,
         days=scope.options.days,
         cost=loaded.cost,
         plans=tuple(plans),
         from_stock=as_deliveries(delivered[0]),
         lines=_completions(scope, problem, loaded.lines),
-        casts=tuple(casts_for(scope, problem, loaded.loads.fired, loaded.spares)),
+        casts=tuple(
+            Cast(piece=bodies[body], date=scope.date_of(day), quantity=int(casts[body, day]))
+            for day, body in np.argwhere(casts.T)
+        ),
+        cast_from=scope.options.cast_from,
+        policy=scope.options.policy,
         kept=tuple(column - 1 for column in scope.kept),
     )
 
@@ -45,7 +55,9 @@ def baseline_of(scope: Scope, problem: Problem, genes: Genes) -> Baseline:
 
 def _completions(scope: Scope, problem: Problem, genes: Genes) -> tuple[Completion, ...]:
     days = [*map(scope.date_of, problem.days[outcomes(problem, genes.level)[:-1]]), None]
-    return tuple(
-        Completion(order=line.order, item=line.item, due=line.due, completes=days[stage])
-        for line, stage in zip(scope.lines, genes.stage.tolist(), strict=True)
-    )
+    stages = {
+        line.key: stage
+        for demand, stage in zip(scope.demands, genes.stage.tolist(), strict=False)
+        for line in demand.lines
+    }
+    return tuple(Completion(**line.key._asdict(), completes=days[stages[line.key]]) for line in scope.lines)

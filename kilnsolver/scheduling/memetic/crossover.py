@@ -29,8 +29,11 @@ def children(
 def _cross(mother: Genes, father: Genes, his: Flags) -> Genes:
     """The lines that either parent completes in the stretch follow the father."""
     own, given = mother.seats[~his[mother.seats["column"]]], father.seats[his[father.seats["column"]]]
+    follows = his[mother.stage] | his[father.stage]
     return Genes(
-        stage=np.where(his[mother.stage] | his[father.stage], father.stage, mother.stage),
+        stage=np.where(follows, father.stage, mother.stage),
+        spared=np.where(follows, father.spared, mother.spared),
         level=np.where(his[:-1], father.level, mother.level),
         seats=np.concatenate([own, given]),
+        casts=mother.casts,
     )

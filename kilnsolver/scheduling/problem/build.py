@@ -1,7 +1,6 @@
 """From a scope to the arrays."""
 
-from datetime import timedelta
-from math import floor, inf
+from math import inf
 
 import numpy as np
 
@@ -10,18 +9,29 @@ from kilnsolver.kernels.arrays import Flags, Floats, Ints, Records
 from kilnsolver.loading.clashes import clash_table, clashes_among, find_clashes
 from kilnsolver.plan.lateness import lateness
 from kilnsolver.plan.score import hours_of
-from kilnsolver.scheduling.problem.arrays import COLUMN, PIECE, VOLUME, Bill, Problem
-from kilnsolver.scheduling.problem.costs import cost_table, risk_table
-from kilnsolver.scheduling.problem.demand import tabulate
+from kilnsolver.scheduling.problem import supply
+from kilnsolver.scheduling.problem.arrays import (
+    COLUMN,
+    NONE,
+    ORDER,
+    PIECE,
+    ROOM,
+    USES,
+    VOLUME,
+    WEIGHT,
+    Bill,
+    Problem,
+    by_day,
+)
+from kilnsolver.scheduling.problem.costs import lateness_table, lot_table, risk_table, unspared_table
+from kilnsolver.scheduling.problem.demand import allot, tabulate
+from kilnsolver.scheduling.problem.lots import lots_of
 from kilnsolver.scheduling.problem.scope import Scope
-from kilnsolver.scheduling.problem.supply import supply_of
 
 MAX_CELLS = 30_000_000
 """Of piece types times firings times kinds of room, and of order lines times firings."""
 FIRM = 10_000
 """How many times its weight a firm line counts in the search."""
-YIELD_STEPS = 10**6
-"""Yields are rounded down to this, so that floating point never counts on a piece too many."""
 CHANGE_ON_DECKS = 5
 """On a deck, another piece moves about this many."""
 LATER_CHANGE = 0.001
@@ -29,71 +39,125 @@ LATER_CHANGE = 0.001
 
 
 def build(scope: Scope, caution: float = 1.0) -> tuple[Problem, Bill]:
-    """The problem with the kilns' whole capacity, as the bound needs it. `caution` scales the risk."""
-    _check_size(scope)
-    lines, needs, bill = tabulate(scope)
-    hours = np.unique([0, *(piece.min_hours or 0 for piece in scope.pieces)])
-    pieces, sides = _pieces(scope, hours)
-    columns = _columns(scope, lines)
-    size, pool, capacity, unit = _resources(scope, pieces, columns)
-    given = np.cumsum(scope.counts(scope.kept), axis=1)
-    supply, on_hand = supply_of(scope, columns["day"], given)
-    days, ends = _ends(scope, hours)
+    """The problem with the kilns' whole capacity, as the bound needs it.
 
-    cost = cost_table(lines, days)
-    emphasis = np.ones((len(lines), 1))
-    emphasis[scope.firm_lines] = FIRM
+    `caution` scales all that is only expected: the risk, and the lots for the shelf.
+    """
+    _check_size(scope)
+    hours = np.unique([0, *(piece.min_hours or 0 for piece in scope.pieces)])
+    days, ends = _ends(scope, hours)
+    lots = lots_of(scope, int(days[-1]))
+    lines, needs, bill = tabulate(scope, lots)
+    orders, glazed = lines[: len(scope.demands)], supply.glazed_ware(scope)
+    pieces, sides = _pieces(scope, hours, glazed)
+    columns = _columns(scope, orders)
+    uses, takes, capacity, unit = _kilns(scope, columns)
+    casting = supply.casting_of(scope, pieces["body"][: len(scope.pieces)], capacity.size)
+
+    cost = orders["weight"][:, None] * lateness_table(orders["due"], days)
+    worth = cost + caution * risk_table(orders, needs, pieces, days)
+    worth[scope.firm_lines] += (FIRM - 1) * cost[scope.firm_lines]
     users = np.argsort(needs["piece"], kind="stable")
+    given = np.cumsum(scope.counts(scope.kept), axis=1)
     problem = Problem(
         pieces=pieces,
+        bodies=casting.bodies,
+        colours=casting.colours,
         columns=columns,
         lines=lines,
         needs=needs,
         first_user=np.searchsorted(needs["piece"][users], np.arange(len(pieces) + 1)),
         users=users,
-        supply=supply,
-        on_hand=on_hand,
+        on_hand=casting.on_hand,
+        moulds=casting.moulds,
+        supply=casting.supply,
+        committed=casting.committed,
+        glazed=glazed,
+        repaired=np.zeros_like(given),
         given=given,
+        bought=supply.bought_parts(scope, days),
         before=scope.counts(scope.earlier),
-        allowed=_allowed(scope, columns, size),
+        allowed=_allowed(scope, columns, takes),
         sides=sides,
         clash=clash_table(sides),
-        size=size,
-        pool=pool,
-        capacity=capacity,
-        unit=unit,
+        uses=uses,
+        takes=takes,
+        capacity=np.append(capacity, casting.shops),
+        unit=np.append(unit, np.ones(casting.shops.size)),
         days=days,
         ends=ends,
-        cost=cost,
-        worth=cost * emphasis + caution * risk_table(lines, needs, pieces, days),
+        cost=np.vstack([cost, np.zeros((len(lots), cost.shape[1]))]),
+        worth=np.vstack([worth, caution * lot_table(lots, days)]),
+        unspared=np.zeros((len(lines), 2 * len(days))),
     )
-    return problem, bill
+    _allow_spares(problem, bill, scope.options.spares, caution)
+    glazed[: len(scope.pieces)] -= by_day(problem, given[: len(scope.pieces)])
+    # However long the firings turn out, the parts have come and the rejects are repaired.
+    shortest = np.zeros(len(columns), np.int64)
+    problem = supply.timed(problem, shortest, shortest + len(hours) - 1)
+    repaired = supply.least_from_then_on(supply.repaired_beside_kept(problem)).clip(0)
+    return problem._replace(repaired=repaired), bill
+
+
+def _allow_spares(problem: Problem, bill: Bill, spares: float, caution: float) -> None:
+    """Fill in each piece's `doubt`, which orders are `fragile`, and what they risk without spares."""
+    pieces, lines, needs = problem.pieces, problem.lines, problem.needs
+    bodies, unfired = problem.bodies[pieces["body"]], pieces["body"] != NONE
+    lost = (1 - pieces["good"] * bodies["sound"]) * unfired
+    pieces["doubt"] = spares**2 * lost
+    count, _ = allot(problem, bill, np.argsort(lines["due"], kind="stable"))
+    variance = count * lost[needs["piece"]] * (lines["kind"][needs["line"]] == ORDER) * (spares > 0)
+    drying = (bodies["drying"] * unfired)[needs["piece"]]
+    problem.unspared[:] = caution * unspared_table(lines, needs, variance, drying, problem.days)
+    lines["fragile"] = np.bincount(needs["line"], variance, len(lines)) > 0
 
 
 def _check_size(scope: Scope) -> None:
     firings, rooms = len(scope.firings), max(len(loader.rooms.space) for loader in scope.loaders)
     for count, what in (
         (len(scope.lines), f"{len(scope.lines):,} order lines"),
-        (len(scope.pieces) * rooms, f"{len(scope.pieces):,} piece types in {rooms} kinds of place"),
+        (scope.rows * rooms, f"{scope.rows:,} piece types in {rooms} kinds of place"),
     ):
         if count * firings > MAX_CELLS:
             raise InputError(
                 f"days: {firings} firings are too many to schedule at once for {what}. "
                 f"The most is {MAX_CELLS // count}: give fewer days"
             )
+    if scope.rows * (scope.last_start + 1) > MAX_CELLS:
+        raise InputError(
+            f"date: the last firing starts {scope.last_start:,} days after it, which is too far for "
+            f"{scope.rows:,} piece types. Give a later date"
+        )
 
 
-def _pieces(scope: Scope, hours: Floats) -> tuple[Records, Flags]:
-    pieces = np.zeros(len(scope.pieces), PIECE)
-    pieces["stock"] = [piece.stock for piece in scope.pieces]
-    steps = {piece.yield_: piece for piece in scope.pieces}
-    per_good = {share: YIELD_STEPS / floor(piece.good * YIELD_STEPS) for share, piece in steps.items()}
-    pieces["per_good"] = [per_good[piece.yield_] for piece in scope.pieces]
-    pieces["grams"], pieces["mm3"] = scope.loaders[0].grams, scope.loaders[0].mm3
-    pieces["level"] = np.searchsorted(hours, [piece.min_hours or 0 for piece in scope.pieces])
+def _pieces(scope: Scope, hours: Floats, glazed: Ints) -> tuple[Records, Flags]:
+    process, loaded = scope.process, [*scope.pieces, *scope.repaired]
+    pieces = np.zeros(scope.rows, PIECE)
+    pieces["good"], pieces["again"], pieces["body"], pieces["glazed"] = 1, NONE, NONE, glazed[:, -1] > 0
+    unfired, repaired, both = (
+        pieces[: len(scope.pieces)],
+        pieces[len(scope.pieces) : len(loaded)],
+        pieces[: len(loaded)],
+    )
+    unfired["stock"] = [scope.plant.stock[code] for code in scope.number]
+    unfired["body"] = [scope.bodies[process.made_from(code)] for code in scope.number]
+    unfired["glazed_from_body"] = [code not in scope.bodies for code in scope.number]
+    unfired["good"] = [supply.rounded_down(process.fire(code).output.share) for code in scope.number]
+    repaired["good"] = [
+        supply.rounded_down(process.fire(row.piece, True).output.share) for row in scope.repaired
+    ]
+    repaired["waiting"] = [scope.waiting(row) for row in scope.repaired]
+    for again, row in enumerate(scope.repaired, len(unfired)):
+        first = unfired[scope.number[row.piece]]
+        first["again"], first["repairable"] = (
+            again,
+            supply.rounded_down(process.fire(row.piece).gives[1].share),
+        )
+    pieces["per_good"] = 1 / pieces["good"]
+    both["level"] = np.searchsorted(hours, [piece.min_hours or 0 for piece in loaded])
     fixed = all(firing.hours for firing in scope.firings)
-    pieces["family"], clashes = find_clashes(scope.pieces, scope.plant.colour_conflicts, fixed)
-    sides = clashes_among(clashes, pieces["family"])
+    both["family"], clashes = find_clashes(loaded, scope.plant.colour_conflicts, fixed)
+    sides = clashes_among(clashes, both["family"])
     pieces["choosy"] = np.any(sides, axis=(0, 1))[pieces["family"]]
     return pieces, sides
 
@@ -101,17 +165,11 @@ def _pieces(scope: Scope, hours: Floats) -> tuple[Records, Flags]:
 def _columns(scope: Scope, lines: Records) -> Records:
     columns = np.zeros(len(scope.firings) + 1, COLUMN)
     for column, firing in enumerate(scope.firings, 1):
-        kiln = scope.kilns.index(firing.kiln)
-        rooms = scope.loaders[kiln].rooms
-        count = 0 if column in scope.kept else len(rooms.space)
-        columns[column] = (
-            kiln,
-            count,
-            VOLUME + 1 + len(rooms.pool_grams),
-            scope.offset(firing.start.date()),
-            0,
-        )
-    columns["day"][0] = min(0, columns["day"][1])
+        at = columns[column]
+        at["kiln"], at["day"] = scope.kiln_of(column), max(0, scope.offset(firing.start.date()))
+        at["rooms"] = 0 if column in scope.kept else len(scope.loader_of(column).rooms.space)
+    each = 1 + max(len(one.rooms.pool_grams) + len(one.rooms.space) for one in scope.loaders)
+    columns["first_resource"] = each * np.arange(len(columns))
     if changeable := [column for column in scope.earlier if column not in scope.kept]:
         # Another piece on the first day must gain as much as one piece of a usual line loses by being late.
         pieces = sum(line.quantity * scope.plant.pieces_per_unit[line.item] for line in scope.lines)
@@ -125,32 +183,43 @@ def _columns(scope: Scope, lines: Records) -> Records:
     return columns
 
 
-def _resources(scope: Scope, pieces: Records, columns: Records) -> tuple[Floats, Ints, Floats, Floats]:
-    kilns = [loader.rooms for loader in scope.loaders]
-    widest = max(1, *(len(rooms.space) for rooms in kilns))
-    size, pool = np.zeros((len(kilns), len(pieces), widest)), np.zeros((len(kilns), widest), np.int64)
-    capacity = np.zeros((len(kilns), 1 + max(len(rooms.pool_grams) + len(rooms.space) for rooms in kilns)))
+def _kilns(scope: Scope, columns: Records) -> tuple[Ints, Floats, Floats, Floats]:
+    """`uses` and `takes`, and each column's capacities and units: its volume, its pools, then its rooms."""
+    kilns, widest = len(scope.loaders), max(1, *(len(one.rooms.space) for one in scope.loaders))
+    uses, takes = np.zeros((kilns, widest, USES), np.int64), np.zeros((kilns, scope.rows, widest, USES))
+    capacity = np.zeros((kilns, columns["first_resource"][1]))
     usual = np.ones_like(capacity)
-    for kiln, rooms in enumerate(kilns):
+    for kiln, loader in enumerate(scope.loaders):
+        rooms = loader.rooms
         count, pools = len(rooms.space), len(rooms.pool_grams)
-        size[kiln, :, :count], pool[kiln, :count] = rooms.size, VOLUME + 1 + rooms.pool
-        capacity[kiln, : 1 + pools + count] = [
-            scope.loaders[kiln].layout.max_mm3,
-            *rooms.pool_grams,
-            *rooms.space,
-        ]
+        uses[kiln, :count, WEIGHT], uses[kiln, :count, ROOM] = 1 + rooms.pool, 1 + pools + np.arange(count)
+        own = takes[kiln, : len(loader.pieces), :count]
+        own[..., VOLUME], own[..., WEIGHT], own[..., ROOM] = (
+            loader.mm3[:, None],
+            loader.grams[:, None],
+            rooms.size,
+        )
+        capacity[kiln, : 1 + pools + count] = [loader.layout.max_mm3, *rooms.pool_grams, *rooms.space]
         taken = rooms.size.sum(axis=0) / np.maximum(1, (rooms.size > 0).sum(axis=0))
-        usual[kiln, : 1 + pools + count] = [pieces["mm3"].mean(), *[pieces["grams"].mean()] * pools, *taken]
+        usual[kiln, : 1 + pools + count] = [loader.mm3.mean(), *[loader.grams.mean()] * pools, *taken]
     in_use = (columns["rooms"] > 0)[:, None]
-    return size, pool, capacity[columns["kiln"]] * in_use, 1 / np.maximum(1, usual[columns["kiln"]])
+    return uses, takes, capacity[columns["kiln"]] * in_use, 1 / np.maximum(1, usual[columns["kiln"]])
 
 
-def _allowed(scope: Scope, columns: Records, size: Floats) -> Flags:
-    shortest = np.array([piece.min_hours or 0 for piece in scope.pieces])[:, None]
-    longest = np.array([piece.max_hours or inf for piece in scope.pieces])[:, None]
+def _allowed(scope: Scope, columns: Records, takes: Floats) -> Flags:
+    loaded = [*scope.pieces, *scope.repaired]
+    shortest = np.array([piece.min_hours or 0 for piece in loaded])[:, None]
+    longest = np.array([piece.max_hours or inf for piece in loaded])[:, None]
     hours = np.array([0, *(firing.hours or 0 for firing in scope.firings)])
-    stands = (hours == 0) | ((shortest <= hours) & (hours <= longest))
-    return np.ascontiguousarray(stands & np.any(size, axis=2)[columns["kiln"]].T & (columns["rooms"] > 0))
+    fires = np.array(
+        [[scope.process.may_fire(kiln, again) for kiln, _ in scope.kilns] for again in (False, True)]
+    )
+    allowed = np.any(takes[..., ROOM], axis=2)[columns["kiln"]].T & (columns["rooms"] > 0)
+    allowed[: len(loaded)] &= (hours == 0) | ((shortest <= hours) & (hours <= longest))
+    allowed[: len(loaded)] &= fires[:, columns["kiln"]].repeat(
+        [len(scope.pieces), len(scope.repaired)], axis=0
+    )
+    return np.ascontiguousarray(allowed)
 
 
 def _ends(scope: Scope, hours: Floats) -> tuple[Ints, Ints]:
@@ -160,6 +229,7 @@ def _ends(scope: Scope, hours: Floats) -> tuple[Ints, Ints]:
             lengths = [hours_of(scope.plant, firing, scope.kept[column].loaded) or 0]
         else:
             lengths = [firing.hours] if firing.hours else hours.tolist()
-        ends[column] = [max(0, scope.offset((firing.start + timedelta(hours=n)).date())) for n in lengths]
+        ready = (scope.process.ready_day(firing.kiln, firing.start, n, scope.options.date) for n in lengths)
+        ends[column] = [*map(scope.offset, ready)]
     days, positions = np.unique(ends, return_inverse=True)
     return days, positions.reshape(ends.shape)

@@ -1,4 +1,7 @@
-"""Which pieces each order line needs, once the assembled stock has been shared out."""
+"""Which pieces each line needs, once the assembled stock has been shared out."""
+
+from collections.abc import Sequence
+from itertools import chain
 
 import numpy as np
 
@@ -6,38 +9,45 @@ from kilnsolver.kernels.arrays import Flags, Floats, Ints, Records
 from kilnsolver.kernels.jit import kernel
 from kilnsolver.plan.lateness import weight_of
 from kilnsolver.plant.limits import MAX_NEED
-from kilnsolver.scheduling.problem.arrays import LINE, NEED, PART, PLENTY, Bill, Problem
+from kilnsolver.scheduling.problem.arrays import LINE, NEED, ORDER, PART, PLENTY, SHELF, Bill, Problem
+from kilnsolver.scheduling.problem.lots import Lot
 from kilnsolver.scheduling.problem.scope import Scope
 
 
-def tabulate(scope: Scope) -> tuple[Records, Records, Bill]:
-    """The lines, their needs and the bill of materials."""
-    plant, pieces = scope.plant, scope.number
-    items = dict(pieces)
-    for found in scope.reached.values():
-        for code in found:
-            items.setdefault(code, len(items))
+def tabulate(scope: Scope, lots: Sequence[Lot]) -> tuple[Records, Records, Bill]:
+    """The lines, their needs and the bill of materials. Lines that ship together are one line here."""
+    plant, rows = scope.plant, scope.rows
+    items = scope.number | {code: row for row, code in enumerate(scope.bought, rows - len(scope.bought))}
+    others = [code for code in dict.fromkeys(chain(*scope.reached.values())) if code not in items]
+    items |= {code: number for number, code in enumerate(others, rows)}
 
-    lines, needs = [], list[tuple[int, int]]()
-    for number, line in enumerate(scope.lines):
-        first = len(needs)
-        needs += [(number, pieces[code]) for code in scope.reached[line.item] if code in pieces]
-        due, weight = scope.offset(line.due), weight_of(plant, line)
-        lines.append((items[line.item], line.quantity, due, weight, first, len(needs)))
-
-    parts = [[(items[child], n) for child, n in plant.parts.get(code, {}).items()] for code in items]
-    reached = [[items[code] for code in scope.reached.get(item, ())] for item in items]
-    stock = [
-        MAX_NEED if code in plant.bought and code not in plant.parts else plant.stock[code] for code in items
-    ]
-    bill = Bill(
-        stock=np.array([0] * len(pieces) + stock[len(pieces) :], np.int64),
-        first_part=np.cumsum([0, *map(len, parts)]),
-        parts=np.array([part for own in parts for part in own], PART),
-        first_reached=np.cumsum([0, *map(len, reached)]),
-        reached=np.array([item for own in reached for item in own], np.int64),
+    asked = [[(line.item, line.quantity) for line in demand.lines] for demand in scope.demands]
+    asked += [[(lot.item, lot.quantity)] for lot in lots]
+    reached = [[items[code] for code in _reached(scope, [item for item, _ in own])] for own in asked]
+    needs = np.array([(line, row) for line, own in enumerate(reached) for row in own if row < rows], NEED)
+    lines = np.array(
+        [
+            (ORDER, scope.offset(one.due), sum(weight_of(plant, line) for line in one.lines), 0, 0, 0, False)
+            for one in scope.demands
+        ]
+        + [(SHELF, lot.due, lot.weight, 0, 0, lot.wanted_from, False) for lot in lots],
+        LINE,
     )
-    return np.array(lines, LINE), np.array(needs, NEED), bill
+    ends = np.searchsorted(needs["line"], np.arange(len(lines) + 1))
+    lines["first"], lines["end"] = ends[:-1], ends[1:]
+
+    parts = [[(items[child], n) for child, n in plant.parts.get(code, {}).items()] for code in others]
+    stock = [MAX_NEED if code in plant.bought else plant.stock[code] for code in others]
+    bill = Bill(
+        stock=np.array([0] * rows + stock, np.int64),
+        first_part=np.cumsum([0] * (rows + 1) + [*map(len, parts)]),
+        parts=np.array([*chain(*parts)], PART),
+        first_asked=np.cumsum([0, *map(len, asked)]),
+        asked=np.array([(items[item], units) for item, units in chain(*asked)], PART),
+        first_reached=np.cumsum([0, *map(len, reached)]),
+        reached=np.array([*chain(*reached)], np.int64),
+    )
+    return lines, needs, bill
 
 
 def allot(problem: Problem, bill: Bill, order: Ints) -> tuple[Ints, Flags]:
@@ -62,7 +72,7 @@ def by_stage(problem: Problem, stage: Ints, first: Ints | None = None) -> Ints:
 def with_spares(pieces: Records, good: Ints | Floats, deviations: Floats | float) -> Ints:
     """How many to fire for so many good ones, counting the stock, and so many deviations of the rejects."""
     short = np.maximum(0, good - pieces["stock"])
-    spare = deviations * np.sqrt(short * (1 - 1 / pieces["per_good"]))
+    spare = deviations * np.sqrt(short * (1 - pieces["good"]))
     # To the nearest piece: rounding up would add a whole spare to every single piece.
     fired = np.maximum(
         np.ceil(short * pieces["per_good"] - 1e-7), np.rint((short + spare) * pieces["per_good"])
@@ -89,14 +99,22 @@ def as_pieces(problem: Problem, bill: Bill) -> tuple[Ints, Ints]:
     return count, stock
 
 
+def _reached(scope: Scope, items: list[str]) -> list[str]:
+    if len(items) == 1:
+        return scope.reached[items[0]]
+    codes = dict.fromkeys(code for item in items for code in scope.reached[item])
+    return sorted(codes, key=lambda code: -scope.plant.level[code])
+
+
 @kernel
 def _allot(
     lines: Records, pieces: int, bill: Bill, order: Ints, wanted: Ints, count: Ints, possible: Flags
 ) -> None:
     for number in order:
-        line = lines[number]
-        need, wanted[line["item"]] = line.first, line.quantity
-        for at in range(bill.first_reached[line["item"]], bill.first_reached[line["item"] + 1]):
+        need = lines[number].first
+        for at in range(bill.first_asked[number], bill.first_asked[number + 1]):
+            wanted[bill.asked[at].child] += bill.asked[at]["count"]
+        for at in range(bill.first_reached[number], bill.first_reached[number + 1]):
             item = bill.reached[at]
             taken = min(wanted[item], bill.stock[item])
             short, wanted[item] = wanted[item] - taken, 0

@@ -1,11 +1,15 @@
 """What a schedule is about, in the plant's own terms, numbered as the arrays number it."""
 
+from collections import Counter
 from collections.abc import Sequence
 from datetime import date, timedelta
 from functools import cached_property
 
 import numpy as np
 
+from kilnsolver.flow.inventory import Inventory
+from kilnsolver.flow.model import Buffer, State
+from kilnsolver.flow.process import Process
 from kilnsolver.kernels.arrays import Ints, Records
 from kilnsolver.loading.filling import NOTHING, Loader
 from kilnsolver.options import ScheduleOptions
@@ -20,19 +24,24 @@ class Scope:
         plant.require_schedulable()
         self.plant, self.options = plant, options
         self.firings = firings_around(plant, options.date, options.days, options.since, kept)
+        self.process = Process(plant)
+        self.inventory = Inventory(self.process, today=options.date)
+        self.demands = self.process.demands
         self.lines = [line for line in plant.lines.values() if line.quantity]
+        self.last_start = max(0, self.offset(self.firings[-1].start.date()))
         self.kept = self._by_column(kept)
         self.earlier = self._by_column(options.previous.plans if options.previous else ())
         self.first_cast = max(0, self.offset(options.cast_from or options.date))
         self.begun = options.previous is not None and options.previous.date == options.date
         """Whether the earlier schedule is of this day, so that the crew may be at work on its loads."""
-        self.kilns = list(dict.fromkeys(firing.kiln for firing in self.firings))
+        self.kilns = list(dict.fromkeys((firing.kiln, firing.cars) for firing in self.firings))
+        """A kiln with fewer cars counts as another."""
 
     @cached_property
     def reached(self) -> dict[str, list[str]]:
-        """For each ordered item: itself and all that goes into it, parents first."""
+        """For each item that is ordered or stocked: itself and all that goes into it, parents first."""
         plant, reached = self.plant, {}
-        for item in dict.fromkeys(line.item for line in self.lines):
+        for item in dict.fromkeys([*(line.item for line in self.lines), *self.process.shelves]):
             found = [item]
             for parent in found:
                 found += [child for child in plant.parts.get(parent, ()) if child not in found]
@@ -41,11 +50,11 @@ class Scope:
 
     @cached_property
     def pieces(self) -> list[Piece]:
-        """Those that are ordered, waiting, on their way or in a kept load."""
+        """Those that are ordered, stocked, waiting, on their way or in a kept load."""
         codes = {code for found in self.reached.values() for code in found}
         codes.update(row.piece for row in self.plant.arrivals)
         codes.update(code for plan in self.kept.values() for code in plan.loaded)
-        pieces = [piece for piece in self.plant.pieces if piece.pending or piece.piece in codes]
+        pieces = [row for row in self.plant.pieces if row.pending or row.repaired or row.piece in codes]
         return pieces or list(self.plant.pieces[:1])
 
     @cached_property
@@ -53,23 +62,55 @@ class Scope:
         return {piece.piece: number for number, piece in enumerate(self.pieces)}
 
     @cached_property
+    def repaired(self) -> list[Piece]:
+        """Those of the pieces that may be refired. Their rows follow those of `pieces`."""
+        if not any(self.process.may_fire(kiln, refire=True) for kiln, _ in self.kilns):
+            return []
+        return [
+            row for row in self.pieces if self.process.fire(row.piece).gives[1].share or self.waiting(row)
+        ]
+
+    @cached_property
+    def bought(self) -> list[str]:
+        """The bought parts that can run short. Their rows come last."""
+        awaited = self.process.awaited(self.options.date, self.options.date)
+        return sorted(awaited.intersection(code for found in self.reached.values() for code in found))
+
+    @property
+    def rows(self) -> int:
+        return len(self.pieces) + len(self.repaired) + len(self.bought)
+
+    @cached_property
+    def bodies(self) -> dict[str, int]:
+        """The number of each body, and of each piece that has none."""
+        codes = dict.fromkeys(map(self.process.made_from, self.number))
+        return {code: number for number, code in enumerate(codes)}
+
+    @cached_property
     def loaders(self) -> list[Loader]:
         """One for each of `kilns`."""
-        return [Loader(layout_of(self.plant, kiln), self.pieces) for kiln in self.kilns]
+        return [Loader(layout_of(self.plant, *kiln), self.pieces, self.repaired) for kiln in self.kilns]
 
     @cached_property
     def firm_lines(self) -> Ints:
         firm = set(self.options.firm)
-        return np.flatnonzero([line.key in firm for line in self.lines])
+        return np.flatnonzero([any(line.key in firm for line in one.lines) for one in self.demands])
 
     @cached_property
     def new_lines(self) -> Ints:
         """Those that the earlier schedule did not have."""
         known = {line.key for line in self.options.previous.lines} if self.options.previous else set()
-        return np.flatnonzero([line.key not in known for line in self.lines])
+        return np.flatnonzero([any(line.key not in known for line in one.lines) for one in self.demands])
+
+    def waiting(self, piece: Piece) -> int:
+        """How many have been repaired already."""
+        return self.inventory.level(Buffer(piece.piece, State.REPAIRED))
+
+    def kiln_of(self, column: int) -> int:
+        return self.kilns.index((self.firings[column - 1].kiln, self.firings[column - 1].cars))
 
     def loader_of(self, column: int) -> Loader:
-        return self.loaders[self.kilns.index(self.firings[column - 1].kiln)]
+        return self.loaders[self.kiln_of(column)]
 
     def load_before(self, column: int) -> Records:
         """What the earlier schedule had in a firing that is planned anew."""
@@ -83,11 +124,11 @@ class Scope:
 
     def counts(self, plans: dict[int, Plan]) -> Ints:
         """What these plans load, as [piece, column]."""
-        counts = np.zeros((len(self.pieces), len(self.firings) + 1), np.int64)
+        counts = np.zeros((self.rows, len(self.firings) + 1), np.int64)
         for column, plan in plans.items():
-            for code, count in plan.loaded.items():
-                if code in self.number:
-                    counts[self.number[code], column] = count
+            for ware, count in Counter((row.piece, row.refire) for row in plan.placements).items():
+                if (row := self.loader_of(column).numbers.get(ware)) is not None:
+                    counts[row, column] = count
         return counts
 
     @cached_property

@@ -1,44 +1,138 @@
-"""How many unfired pieces there can be by each firing."""
+"""What there is to fire: bodies and their casting, glazed and repaired pieces, and the bought parts."""
+
+from collections.abc import Sequence
+from fractions import Fraction
+from functools import cache
+from math import floor
+from typing import NamedTuple
 
 import numpy as np
 
 from kilnsolver.errors import InputError
 from kilnsolver.flow.inventory import Inventory
-from kilnsolver.flow.process import Process
-from kilnsolver.kernels.arrays import Ints
-from kilnsolver.scheduling.problem.arrays import PLENTY, Problem
+from kilnsolver.flow.model import Buffer, Resource, State
+from kilnsolver.flow.operations import REPAIR_DAYS
+from kilnsolver.flow.supply import cast_for
+from kilnsolver.kernels.arrays import Floats, Ints, Records
+from kilnsolver.plan.walk import Walk, runs_of
+from kilnsolver.plant.limits import MAX_NEED
+from kilnsolver.scheduling.problem.arrays import BODY, NONE, PLENTY, ROUNDING, Problem, by_body, outcomes
 from kilnsolver.scheduling.problem.scope import Scope
 
-
-def without_casting(scope: Scope, days: Ints) -> Ints:
-    """What is pending or has arrived by each of these days, which rise, as [piece, day]."""
-    process, dates = Process(scope.plant), [scope.date_of(day) for day in days]
-    inventory, buffers = Inventory(process), (process.unfired(piece.piece) for piece in scope.pieces)
-    return np.array([[inventory.level(buffer, day) for day in dates] for buffer in buffers], np.int64)
+SHARE_STEPS = 10**6
 
 
-def moulds_of(scope: Scope) -> tuple[Ints, Ints]:
-    """Each piece's days from casting to firing, and its casts in a day: 0 if it is never cast."""
-    casts = list(map(Process(scope.plant).cast, scope.number))
-    rooms = (cast.resources[0].per_day if cast else 0 for cast in casts)
-    per_day = [PLENTY if room is None else room for room in rooms]
-    return np.array([cast.days if cast else 0 for cast in casts], np.int64), np.array(per_day, np.int64)
+class Casting(NamedTuple):
+    """The fields of `Problem` that have these names, and each shop's capacity as [shop, day]."""
+
+    bodies: Records
+    colours: Ints
+    on_hand: Ints
+    moulds: Ints
+    supply: Ints
+    committed: Ints
+    shops: Floats
 
 
-def supply_of(scope: Scope, days: Ints, given: Ints) -> tuple[Ints, Ints]:
-    """`Problem.supply` and `Problem.on_hand`. Both leave the kept loads their pieces."""
-    drying, per_day = moulds_of(scope)
-    on_hand = without_casting(scope, days) - given
-    cast = per_day[:, None] * np.maximum(0, days - drying[:, None] - scope.first_cast + 1)
-    left = np.minimum(on_hand + cast, PLENTY)
-    for column, piece in np.argwhere(left.T < 0)[:1]:
-        plan = scope.kept[column]
-        raise InputError(
-            f"the approved load of firing {plan.firing} at {plan.start:%Y-%m-%d %H:%M} has "
-            f"{-left[piece, column]} more of {scope.pieces[piece].piece} than can be there by then"
+@cache
+def rounded_down(share: Fraction) -> float:
+    """To six decimals, so that floating point never counts on a piece too many."""
+    return floor(share * SHARE_STEPS) / SHARE_STEPS
+
+
+def casting_of(scope: Scope, body_of: Ints, first_resource: int) -> Casting:
+    """`body_of` has each piece's body. The shops' days are the resources from `first_resource` on."""
+    kept = _after_kept_loads(scope)
+    process, days = kept.process, range(scope.last_start + 1)
+    dates, shops = [scope.date_of(day) for day in days], list(process.resources.shops.values())
+
+    @cache
+    def capacity(resource: Resource) -> list[int]:
+        return [PLENTY if (most := resource.capacity(day)) is None else most for day in dates]
+
+    bodies, colours = np.zeros(len(scope.bodies), BODY), np.argsort(body_of, kind="stable")
+    bodies["batch"], bodies["sound"], bodies["shop"] = 1, 1, first_resource
+    bodies["end"] = np.cumsum(np.bincount(body_of))
+    bodies["first"][1:] = bodies["end"][:-1]
+    moulds, dry = np.zeros((2, len(bodies), len(days)), np.int64)
+    committed = np.zeros_like(moulds)
+    for number, code in enumerate(scope.bodies):
+        if (cast := process.cast(code)) is None:
+            continue
+        row, shop = bodies[number], next(one for one in cast.resources if one.kind == "shop")
+        row["drying"] = drying = min(len(days), (process.dry_on(code, dates[0]) - dates[0]).days)
+        row["batch"], row["sound"] = cast.batch, rounded_down(cast.output.share)
+        row["shop"], row["shares_shop"] = (
+            first_resource + shops.index(shop) * len(days),
+            shop.per_day is not None,
         )
-    left[:, 0] = 0
-    return _least_from_then_on(left), _least_from_then_on(on_hand)
+        row["castable"] = all(resource.per_day != 0 for resource in cast.resources)
+        in_time = slice(scope.first_cast, len(days) - drying)
+        moulds[number, in_time] = np.min([*map(capacity, cast.resources)], axis=0)[in_time]
+        moulds[number] -= moulds[number] % cast.batch
+        dry[number, drying:] = moulds[number, : len(days) - drying]
+        if row["shares_shop"] and kept.runs[cast]:
+            committed[number] = [kept.used[cast.resources[0], day] for day in dates]
+
+    on_hand = levels(scope, [process.unfired(code) for code in scope.bodies], days)
+    cast = np.minimum(np.cumsum(dry, axis=1), 100 * PLENTY) * bodies["sound"][:, None] + ROUNDING
+    supply = np.minimum(on_hand + cast.astype(np.int64), PLENTY)
+    limits = np.array([capacity(shop) for shop in shops], np.float64)
+    return Casting(
+        bodies, colours, on_hand, moulds, supply, committed, np.where(limits < PLENTY, limits, MAX_NEED)
+    )
+
+
+def levels(scope: Scope, buffers: Sequence[Buffer], days: Sequence[int]) -> Ints:
+    """[buffer, day]: what is there or has arrived by each of these days, which rise."""
+    inventory, dates = scope.inventory, [scope.date_of(day) for day in days]
+    found = np.zeros((len(buffers), len(days)), np.int64)
+    for row, buffer in zip(found, buffers, strict=True):
+        row[:] = [
+            inventory.level(buffer, day) for day in (dates if inventory.movements_of(buffer) else dates[:1])
+        ]
+    return found
+
+
+def glazed_ware(scope: Scope) -> Ints:
+    """[piece, day]. What waits of a piece without a body counts as its body's."""
+    process, glazed = scope.process, np.zeros((scope.rows, scope.last_start + 1), np.int64)
+    numbers = [number for code, number in scope.number.items() if process.made_from(code) != code]
+    buffers = [process.unfired(scope.pieces[number].piece) for number in numbers]
+    glazed[numbers] = levels(scope, buffers, range(glazed.shape[1]))
+    return glazed
+
+
+def bought_parts(scope: Scope, days: Ints) -> Ints:
+    """`Problem.bought`"""
+    bought = levels(scope, [Buffer(code, State.GOOD) for code in scope.bought], days.tolist())
+    for position, day in enumerate(days):
+        awaited = scope.process.awaited(scope.options.date, scope.date_of(day))
+        bought[[code not in awaited for code in scope.bought], position] = MAX_NEED
+    return bought
+
+
+def timed(problem: Problem, for_parts: Ints, for_rejects: Ints) -> Problem:
+    """The problem with what depends on the ready days, if the columns have these levels.
+
+    Bought parts must have come by a ready day, and rejects are repaired after one.
+    """
+    given, columns = problem.given.copy(), problem.columns.copy()
+    given[len(given) - len(problem.bought) :] = problem.bought[:, outcomes(problem, for_parts)[:-1]]
+    repaired_on = problem.days[outcomes(problem, for_rejects)[1:-1]] + REPAIR_DAYS
+    columns["mended"] = np.searchsorted(repaired_on, columns["day"], side="right")
+    return problem._replace(given=given, columns=columns)
+
+
+def repaired_beside_kept(problem: Problem) -> Ints:
+    """[piece, column]: of those waiting and the kept loads' rejects, what the kept loads have not refired."""
+    first = np.flatnonzero(problem.pieces["again"] != NONE)
+    again, repaired = problem.pieces["again"][first], np.zeros_like(problem.given)
+    rejects = problem.given[first][:, problem.columns["mended"]] * problem.pieces["repairable"][first, None]
+    repaired[again] = (
+        problem.pieces["waiting"][again, None] + (rejects + ROUNDING).astype(np.int64) - problem.given[again]
+    )
+    return repaired
 
 
 def thrifty_supply(problem: Problem, wanted: Ints) -> Ints:
@@ -46,15 +140,32 @@ def thrifty_supply(problem: Problem, wanted: Ints) -> Ints:
 
     Casting more, to be ahead of an arrival, leaves pieces over that nobody has ordered.
     """
-    casts = np.maximum(0, wanted - problem.given[:, -1] - problem.on_hand[:, -1])
-    return (problem.on_hand + casts[:, None]).clip(0, problem.supply)
+    bodies = np.maximum(0, np.maximum(0, wanted - problem.given[:, -1]) - problem.glazed[:, -1])
+    casts = np.maximum(0, by_body(problem, bodies) - problem.on_hand[:, -1])
+    return np.minimum(problem.on_hand + casts[:, None], problem.supply)
 
 
-def surplus(problem: Problem, fired: Ints) -> int:
-    """How many pieces are cast for these firings although as many arrive later."""
-    cast = np.maximum(0, np.cumsum(fired, axis=1) - problem.on_hand)
+def surplus(problem: Problem, drawn: Ints) -> int:
+    """How many bodies are cast, if these are `drawn` on each day, although as many arrive later."""
+    cast = np.maximum(0, np.cumsum(drawn, axis=1) - problem.on_hand)
     return int((cast.max(axis=1) - cast[:, -1]).sum())
 
 
-def _least_from_then_on(counts: Ints) -> Ints:
+def least_from_then_on(counts: Ints) -> Ints:
     return np.ascontiguousarray(np.minimum.accumulate(counts[:, ::-1], axis=1)[:, ::-1])
+
+
+def _after_kept_loads(scope: Scope) -> Inventory:
+    """With the casts that they need. A load whose pieces cannot be there in time is refused."""
+    walk = Walk(scope.plant, scope.options.date)
+    for plan in scope.kept.values():
+        runs, day = runs_of(walk.process, plan.placements), plan.start.date()
+        for fire, count in walk.inventory.lacking(runs, day).items():
+            cast_for(walk.inventory, fire, count, scope.date_of(scope.first_cast), day)
+        for fire, count in walk.inventory.lacking(runs, day).items():
+            raise InputError(
+                f"the approved load of firing {plan.firing} at {plan.start:%Y-%m-%d %H:%M} has "
+                f"{count} more of {fire.item} than can be there by then"
+            )
+        walk.fire(plan)
+    return walk.inventory

@@ -4,8 +4,6 @@ from collections import Counter
 from datetime import date
 
 import pytest
-from kilnsolver.report.findings.schedule.dropping import droppable
-from kilnsolver.report.findings.schedule.played import PlayedSchedule
 
 from kilnsolver.plan.chain import firings_of
 from kilnsolver.plan.lateness import ready_days
@@ -14,6 +12,8 @@ from kilnsolver.plan.schedule_checker import broken_schedule
 from kilnsolver.plan.score import as_deliveries, scored_plan
 from kilnsolver.plan.walk import walked
 from kilnsolver.plant.model import StockLevel
+from kilnsolver.report.findings.schedule.dropping import droppable
+from kilnsolver.report.findings.schedule.played import PlayedSchedule
 from tests.examples import changed
 from tests.kilnsolver.plan.schedules import DAY, plan_of
 from tests.kilnsolver.report.cases import any_schedule
