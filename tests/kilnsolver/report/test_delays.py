@@ -261,7 +261,7 @@ def test_a_line_that_waits_for_its_container_counts_under_the_reason_of_the_line
     assert [(hold.cause, hold.lines, hold.items) for hold in report.holds] == [(Cause.DRYING, 2, ["LID"])]
 
 
-@pytest.mark.parametrize("process", [False])
+@pytest.mark.parametrize("process", [False, True])
 def test_the_reasons_are_true_of_the_searchs_own_schedules_too(process):
     options = kilnsolver.ScheduleOptions(date=DAY, generations=2, islands=1)
     plants = (tiny_plant(seed, process=process) for seed in range(25))
