@@ -7,7 +7,8 @@ from random import Random
 
 import pytest
 
-from kilnsolver import InputError, Plant
+from kilnsolver import InputError, Plant, ScheduleOptions
+from kilnsolver import schedule as search
 from kilnsolver.plan.booking.carrying_out import book
 from kilnsolver.plan.booking.results import Result
 from kilnsolver.plan.booking.shipping import without_parts
@@ -155,3 +156,14 @@ def test_no_piece_appears_or_vanishes_under_any_schedule(first):
 def test_a_list_of_deliveries_leaves_out_what_is_only_set_aside():
     part, whole = as_deliveries({WHITES: 2, TOILET: 1}), as_deliveries({WHITES: 2, BONES: 1})
     assert (without_parts(PLANT, part), without_parts(PLANT, whole)) == (part[1:], whole)
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_no_piece_appears_or_vanishes_when_each_day_is_scheduled_from_the_last(seed):
+    made = [None]
+
+    def searched(plant, day):
+        made.append(search(plant, ScheduleOptions(date=day, previous=made[-1], generations=1, islands=1)))
+        return made[-1]
+
+    live(tiny_plant(seed, firings=5, process=True), searched, Random(seed))
