@@ -43,6 +43,9 @@ class SearchFlags:
 @dataclass(frozen=True)
 class ScheduleFlags(SearchFlags):
     days: Annotated[int | None, option("N", "How many days to schedule. Default: 14.")] = None
+    spares: Annotated[float | None, option("Z", "Standard deviations of the rejects to allow for.")] = None
+    cast_early: Annotated[int | None, option("DAYS", "How long before its firing a body is dry.")] = None
+    shelf_priority: Annotated[float | None, option("P", "The customer priority of shelf sales.")] = None
     no_reports: Annotated[bool, typer.Option("--no-reports", help="Write only the JSON files.")] = False
 
 

@@ -79,6 +79,12 @@ class ScheduleSubmission(Submission):
     """How many days to schedule, from the day of the first firing. 14 by default."""
     time_limit: float | None = None
     """Seconds for the whole schedule. 30 by default."""
+    spares: float | None = None
+    """How many standard deviations of the rejects are allowed for, from 0 to 5."""
+    cast_early: int | None = None
+    """The days by which a body should be dry before its firing, from 0 to 30."""
+    shelf_priority: float | None = None
+    """The customer priority of a sale from the shelf, from 0 to 10."""
     previous: list[Upload] = Field(default_factory=list)
     """An earlier schedule to start from: as this API gives it, or its schedule.json and the plans' files."""
 

@@ -9,6 +9,7 @@ from pathlib import Path
 import pytest
 
 from kilnsolver.files import write_plant
+from kilnsolver.plan.schedule import Policy
 from kilnsolver.plan.schedule_checker import broken_schedule
 from kilnsolver.plan.storage import read_plan, read_schedule
 from tests.examples import EXAMPLES, changed, example
@@ -82,10 +83,19 @@ def test_it_starts_from_an_earlier_schedule_in_the_folder_that_it_writes_to(loca
     assert after.search.seed == 9
 
 
+def test_the_policy_comes_from_the_flags_over_the_settings_file(local):
+    Path("options.toml").write_text("spares = 1\ncast_early = 5")
+    local(TINY, "--no-reports", "--settings", "options.toml", "--spares", 0, "--shelf-priority", 1.5)
+    assert read_schedule(Path("schedule")).policy == Policy(spares=0, cast_early=5, shelf_priority=1.5)
+
+
 @pytest.mark.parametrize(
     ("tables", "arguments", "cause"),
     [
         ({}, ["--days", 0], "option days"),
+        ({}, ["--spares", 6], "option spares"),
+        ({}, ["--cast-early", -1], "option cast_early"),
+        ({}, ["--shelf-priority", "nan"], "option shelf_priority"),
         ({}, ["--days", 10**9], "days: a schedule covers 1 to 366 days"),
         ({}, ["--date", "2027-04-01"], "firings: none is left from 2027-04-01"),
         ({}, ["--from", "nothing.json"], "nothing.json: No such file"),
@@ -109,6 +119,7 @@ def test_a_mistake_gets_status_2_and_its_place_before_any_search(command, tables
         (["--schedule", "--objective", "paper"], "option --objective is for plans"),
         (["--schedule", "--require", "SO-1"], "option --require is for plans"),
         (["--days", 3], "option --days needs --schedule"),
+        (["--cast-early", 0], "option --cast-early needs --schedule"),
     ],
 )
 def test_submit_refuses_the_options_of_the_other_kind_of_job(command, arguments, cause):
@@ -132,6 +143,18 @@ def test_a_queued_schedule_is_that_of_threads_and_its_firings_can_be_approved(se
     assert (status["kind"], status["score"]) == ("schedule", status["schedule"]["cost"])
     assert "Mon 2027-03-08 06:00" in service.run("status", job).stdout
     service.run("approve", job, "--undo")
+
+
+def test_workers_schedule_the_whole_process_as_threads_do_and_by_the_same_policy(service, local):
+    asked = [EXAMPLES / "process", "--days", 5, "--no-reports"]
+    asked += ["--spares", 1, "--cast-early", 2, "--shelf-priority", 3]
+    job = service.run("submit", *asked, "--schedule", *QUICK).stdout.strip()
+    result = service.run("result", job, "--wait", "--out", Path("queued").absolute())
+    assert result.returncode == 0, result.stderr
+    local(*asked)
+    queued, here = read_schedule(Path("queued")), read_schedule(Path("schedule"))
+    assert essence([queued]) == essence([here])
+    assert queued.casts and queued.policy == Policy(spares=1, cast_early=2, shelf_priority=3)
 
 
 def test_plan_says_once_that_schedule_looks_ahead_if_it_leaves_a_line_late(command):

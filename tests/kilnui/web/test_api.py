@@ -67,7 +67,8 @@ def test_a_plant_goes_in_and_checked_plans_and_reports_come_out(api, service):
 
 
 def test_a_schedule_is_a_job_like_any_other_and_can_start_from_an_earlier_one(api):
-    fields = QUICK | {"date": "2027-03-01", "days": 2}
+    policy = {"spares": 0, "cast_early": 1, "shelf_priority": 2.5}
+    fields = QUICK | {"date": "2027-03-01", "days": 2} | policy
     url = finished(api, api.post("/api/schedules", files=parts(tables()), data=fields))
     status, saved = api.get(url).json(), api.get(f"{url}/schedule").content
     schedule = Schedule.model_validate_json(saved)
@@ -77,6 +78,7 @@ def test_a_schedule_is_a_job_like_any_other_and_can_start_from_an_earlier_one(ap
         schedule.cost,
     )
     assert (schedule.days, broken_schedule(TINY, schedule)) == (2, [])
+    assert schedule.policy.model_dump() == policy
     assert plan_at(api, f"{url}/plans/F2") == schedule.plans[1]
     assert "Open the schedule" in api.get(url.removeprefix("/api")).text
 
@@ -96,7 +98,13 @@ def test_a_schedule_is_a_job_like_any_other_and_can_start_from_an_earlier_one(ap
 
 @pytest.mark.parametrize(
     ("fields", "expected"),
-    [({"days": "0"}, "days"), ({"days": "9999"}, "days"), ({"objective": "paper"}, "objective")],
+    [
+        ({"days": "0"}, "days"),
+        ({"days": "9999"}, "days"),
+        ({"objective": "paper"}, "objective"),
+        ({"spares": "-1"}, "spares"),
+        ({"cast_early": "1.5"}, "cast_early"),
+    ],
 )
 def test_a_schedules_bad_options_get_422(api, fields, expected):
     answer = api.post("/api/schedules", files=parts(tables()), data=fields)

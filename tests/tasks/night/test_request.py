@@ -38,6 +38,14 @@ def test_a_schedule_takes_no_option_of_plan():
         request(nightly_mode="schedule", nightly_options={"objective": "paper"})
 
 
+def test_a_night_follows_the_plants_policy_unless_a_wish_stands_over_it():
+    policy = {"spares": 1, "cast_early": 0, "shelf_priority": 2}
+    asked = request(nightly_options=policy, wishes={"spares": 0})
+    assert asked.options.policy.model_dump() == policy | {"spares": 0}
+    with pytest.raises(InputError, match="setting nightly_options: option shelf_priority"):
+        request(nightly_options={"shelf_priority": -1})
+
+
 def test_an_evening_run_has_tonights_firing_but_casts_from_tomorrow():
     tomorrow = date(2027, 3, 2)
     asked = request(moment=Moment(datetime(2027, 3, 1, 22), tomorrow, tomorrow))
