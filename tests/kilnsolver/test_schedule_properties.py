@@ -9,12 +9,14 @@ import kilnsolver
 from kilnsolver.options import ScheduleOptions
 from kilnsolver.plan.schedule_checker import broken_schedule
 from kilnsolver.plant.model import OrderLine
+from kilnsolver.scheduling.amend import amend
 from kilnsolver.scheduling.due_date import due_date_schedule
 from tests.examples import example
 from tests.kilnsolver.report.test_dropping import assert_claims_hold
 from tests.tiny_plants import DAY, best_cost, kept_load, tiny_plant
 
 LARGER = {"firings": 8, "pieces": 6, "lines": 12}
+BOTH_KINDS = pytest.mark.parametrize("process", [False, True], ids=["kiln", "process"])
 
 
 def scheduled(plant, kept=(), **options):
@@ -23,8 +25,8 @@ def scheduled(plant, kept=(), **options):
 
 
 @cache
-def larger(seed):
-    plant = tiny_plant(seed, **LARGER)
+def larger(seed, process):
+    plant = tiny_plant(seed, **LARGER, process=process)
     return plant, scheduled(plant, generations=4)
 
 
@@ -50,9 +52,23 @@ def test_a_kept_load_stays_and_the_rest_is_the_best_around_it(seed):
     assert schedule.bound - 1e-6 <= best_cost(plant, kept) == schedule.cost
 
 
+def test_with_the_whole_process_the_bound_holds_and_the_optimum_is_nearly_always_reached():
+    seeds, missed = [*range(150), *range(200, 250)], []
+    for seed in seeds:
+        plant = tiny_plant(seed, process=True)
+        kept = [kept_load(plant, seed)] if seed >= 200 else []
+        schedule, best = scheduled(plant, kept, spares=0, shelf_priority=0), best_cost(plant, kept)
+        assert broken_schedule(plant, schedule) == [], f"seed {seed}"
+        assert schedule.bound - 1e-6 <= best <= schedule.cost, f"seed {seed}"
+        assert [loads(schedule)[at] for at in schedule.kept] == [set(plan.placements) for plan in kept]
+        missed += [seed] * (schedule.cost > best)
+    assert len(missed) <= 0.05 * len(seeds), missed
+
+
+@BOTH_KINDS
 @pytest.mark.parametrize("seed", range(30))
-def test_a_schedule_is_never_worse_than_loading_by_due_date(seed):
-    plant, schedule = larger(seed)
+def test_a_schedule_is_never_worse_than_loading_by_due_date(seed, process):
+    plant, schedule = larger(seed, process)
     simple = [due_date_schedule(plant, ScheduleOptions(date=DAY, spares=spares)) for spares in (0, 2)]
     for each in (schedule, *simple):
         assert broken_schedule(plant, each) == []
@@ -61,12 +77,23 @@ def test_a_schedule_is_never_worse_than_loading_by_due_date(seed):
 
 @pytest.mark.parametrize("seed", range(30))
 def test_the_firings_that_are_called_droppable_can_be_dropped(seed):
-    assert_claims_hold(*larger(seed))
+    assert_claims_hold(*larger(seed, False))
 
 
+@BOTH_KINDS
 @pytest.mark.parametrize("seed", range(20))
-def test_an_unchanged_plant_keeps_its_loads_unless_the_cost_falls(seed):
-    plant, before = larger(seed)
+def test_a_schedule_that_is_amended_for_a_new_line_is_valid(seed, process):
+    plant, before = larger(seed, process)
+    line = OrderLine(order="NEW", item=plant.orders[0].item, quantity=2, due=DAY + timedelta(seed % 8))
+    plant = plant.replace(orders=(*plant.orders, line))
+    for firm in ([], [line.key]):
+        assert broken_schedule(plant, amend(plant, before, firm)) == []
+
+
+@BOTH_KINDS
+@pytest.mark.parametrize("seed", range(20))
+def test_an_unchanged_plant_keeps_its_loads_unless_the_cost_falls(seed, process):
+    plant, before = larger(seed, process)
     after = scheduled(plant, previous=before, seed=2, generations=4)
     assert broken_schedule(plant, after) == []
     assert after.cost < before.cost or (after.cost, loads(after)) == (before.cost, loads(before))

@@ -1,5 +1,6 @@
 """A plant small enough to schedule in one's head: one car whose compartments take any piece, fired daily."""
 
+from collections import Counter
 from datetime import date, timedelta
 
 import kilnsolver
@@ -15,7 +16,7 @@ def day(offset):
 
 
 def plant_of(pieces, orders, compartments=20, **tables):
-    """`pieces` maps codes to their values, and `orders` are (item, quantity, days until due)."""
+    """`pieces` maps codes to their values, and `orders` are (item, quantity, days until due[, values])."""
     return Plant.model_validate(
         {
             "kilns": [{"kiln": "K"}],
@@ -25,8 +26,8 @@ def plant_of(pieces, orders, compartments=20, **tables):
                 {"piece": code, "weight_kg": 1, "pending": 0, **BOX, **own} for code, own in pieces.items()
             ],
             "orders": [
-                {"order": f"O{n}", "item": item, "quantity": quantity, "due": day(due)}
-                for n, (item, quantity, due) in enumerate(orders)
+                {"order": f"O{n}", "item": item, "quantity": quantity, "due": day(due)} | dict(*own)
+                for n, (item, quantity, due, *own) in enumerate(orders)
             ],
             **tables,
         }
@@ -36,6 +37,11 @@ def plant_of(pieces, orders, compartments=20, **tables):
 def scheduled(plant, kept=(), **options):
     chosen = ScheduleOptions(**{"date": DAY, "generations": 4, "islands": 2} | options)
     return kilnsolver.schedule(plant, chosen, kept=kept)
+
+
+def fired(schedule, refire=False):
+    """How many of each piece all firings take: for the first time, or again."""
+    return Counter(row.piece for plan in schedule.plans for row in plan.placements if row.refire == refire)
 
 
 def completions(schedule):
