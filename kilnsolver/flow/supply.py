@@ -1,5 +1,7 @@
 """How much there can be by a day, if the moulds are never idle."""
 
+from collections import Counter
+from collections.abc import Mapping
 from datetime import date, timedelta
 
 from kilnsolver.flow.inventory import Inventory
@@ -22,18 +24,20 @@ def most_good(inventory: Inventory, piece: str) -> int:
     return inventory.level(good.buffer) + good.of(unfired) + again
 
 
-def cast_for(inventory: Inventory, firing: Operation, lacking: int, first: date, day: date) -> None:
-    """Cast what a firing on `day` lacks, as early as there is room from `first` on, or as much of it."""
-    process = inventory.process
-    if firing.action == Action.REFIRE or (cast := process.cast(process.made_from(firing.item))) is None:
-        return
-    before = inventory.runs[cast]
-    wanted = cast.output.runs_for(cast.output.of(before) + lacking)
-    cast_on = first
-    while inventory.runs[cast] < wanted and process.dry_on(cast.item, cast_on) <= day and cast_on < date.max:
-        batches = -(-(wanted - inventory.runs[cast]) // cast.batch)
-        for resource in cast.resources:
-            if (limit := resource.capacity(cast_on)) is not None:
-                batches = min(batches, (limit - inventory.used[resource, cast_on]) // cast.batch)
-        inventory.run(cast, max(0, batches) * cast.batch, cast_on)
-        cast_on += timedelta(1)
+def cast_for(inventory: Inventory, runs: Mapping[Operation, int], first: date, day: date) -> None:
+    """Cast what a load on `day` lacks, as far as there is room from `first` on.
+
+    Each is cast as late as will do, which leaves the early days to the bodies that dry longer.
+    """
+    process, lacking = inventory.process, Counter[Operation]()
+    for fire, count in inventory.lacking(runs, day).items():
+        if fire.action == Action.FIRE and (cast := process.cast(process.made_from(fire.item))):
+            lacking[cast] += count
+    for cast, count in lacking.items():
+        wanted = cast.output.runs_for(cast.output.of(inventory.runs[cast]) + count)
+        for days in range((day - process.dry_on(cast.item, first)).days, -1, -1):
+            cast_on, batches = first + timedelta(days), -(-(wanted - inventory.runs[cast]) // cast.batch)
+            for resource in cast.resources:
+                if (limit := resource.capacity(cast_on)) is not None:
+                    batches = min(batches, (limit - inventory.used[resource, cast_on]) // cast.batch)
+            inventory.run(cast, max(0, batches) * cast.batch, cast_on)

@@ -1,7 +1,7 @@
 """Amending a schedule within its own firings, and without changing what has already happened."""
 
 from collections.abc import Sequence
-from datetime import datetime, timedelta
+from datetime import date, datetime, timedelta
 
 from kilnsolver.errors import InputError
 from kilnsolver.flow.inventory import Inventory
@@ -37,18 +37,40 @@ def amended(
     plant: Plant, schedule: Schedule, now: datetime | None, firm: Sequence[LineKey] = (), seed: int = 0
 ) -> Schedule:
     """The casting up to today stands, since a promise must not count on moulds that are already filled."""
-    made = tuple(cast for cast in schedule.casts if now and cast.date <= now.date())
+    today, fixed = now.date() if now else None, settled(schedule, now)
+    try:
+        return _amended(plant, schedule, fixed, today, firm, seed)
+    except InputError:
+        if not fixed:
+            raise
+    # An approved load lacks pieces when they are planned anew, so what led up to it stands too.
+    found = firings_of(plant, schedule.plans[: max(fixed) + 1])
+    process, last = Process(plant), schedule.plans[max(fixed)].start.date()
+    days = [cast.date for cast in schedule.casts if process.dry_on(cast.piece, cast.date) <= last]
+    fixed = {position for position, firing in enumerate(found) if firing}
+    return _amended(plant, schedule, fixed, max([*days, today] if today else days, default=None), firm, seed)
+
+
+def _amended(
+    plant: Plant,
+    schedule: Schedule,
+    kept: set[int],
+    cast_until: date | None,
+    firm: Sequence[LineKey],
+    seed: int,
+) -> Schedule:
+    made = tuple(cast for cast in schedule.casts if cast_until and cast.date <= cast_until)
     inventory = Inventory(Process(plant))
     enter_casts(inventory, made)
     still_open = {
-        "kept": tuple(sorted(settled(schedule, now))),
-        "casts": tuple(cast for cast in schedule.casts if now is None or cast.date > now.date()),
+        "kept": tuple(sorted(kept)),
+        "casts": tuple(cast for cast in schedule.casts if not cast_until or cast.date > cast_until),
     }
     found = amend(
         inventory.plant(),
         schedule.model_copy(update=still_open),
         firm,
-        cast_from=now.date() + timedelta(1) if now else None,
+        cast_from=cast_until + timedelta(1) if cast_until else None,
         seed=seed,
     )
     rules = min(schedule.rules, found.rules) if made else found.rules

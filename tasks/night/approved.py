@@ -48,8 +48,7 @@ def standing(
         known = [row for row in plan.placements if row.piece in plant.piece_by_code]
         runs, day = runs_of(inventory.process, known), plan.start.date() if cast_from else date.min
         if cast_from:
-            for fire, short in inventory.lacking(runs, day).items():
-                cast_for(inventory, fire, short, cast_from, day)
+            cast_for(inventory, runs, cast_from, day)
         lacking = inventory.lacking(runs, day)
         if lacking and plan.start <= now and books == "files":
             continue
@@ -70,4 +69,7 @@ def standing(
         for fire, count in runs.items():
             inventory.run(fire, count, day, until=ready if cast_from else date.max)
         plans[firing] = plan
-    return Standing(found.plant(), plans, warnings)
+    if (supplied := found.plant()) is not plant and cast_from:
+        # With the pieces that were added, the casts for the other loads fall on other days.
+        supplied = standing(supplied, plans.values(), now, cast_from, books, first_day).plant
+    return Standing(supplied, plans, warnings)

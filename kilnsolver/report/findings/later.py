@@ -37,9 +37,8 @@ def _still_to_come(last: FiringReport, earlier: Sequence[Plan]) -> dict[Operatio
     for plan in (plan for plan in earlier if plan.start > last.plan.start):
         day, ready = plan.start.date(), process.ready_day(plan.kiln, plan.start, plan.hours, ready)
         for operation, count in runs_of(process, _known(process.plant, plan)).items():
-            if lacking := inventory.lacking({operation: count}, day):
-                cast_for(inventory, operation, lacking[operation], today, day)
-                count -= inventory.lacking({operation: count}, day).get(operation, 0)
+            cast_for(inventory, {operation: count}, today, day)
+            count -= inventory.lacking({operation: count}, day).get(operation, 0)
             inventory.run(operation, count, day, until=ready)
             supplied[operation] += count
     return Inventory(process).lacking(supplied, date.min)

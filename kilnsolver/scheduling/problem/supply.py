@@ -160,8 +160,7 @@ def _after_kept_loads(scope: Scope) -> Inventory:
     walk = Walk(scope.plant, scope.options.date)
     for plan in scope.kept.values():
         runs, day = runs_of(walk.process, plan.placements), plan.start.date()
-        for fire, count in walk.inventory.lacking(runs, day).items():
-            cast_for(walk.inventory, fire, count, scope.date_of(scope.first_cast), day)
+        cast_for(walk.inventory, runs, scope.date_of(scope.first_cast), day)
         for fire, count in walk.inventory.lacking(runs, day).items():
             raise InputError(
                 f"the approved load of firing {plan.firing} at {plan.start:%Y-%m-%d %H:%M} has "

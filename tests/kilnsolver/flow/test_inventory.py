@@ -101,12 +101,13 @@ def test_fractions_of_a_piece_add_up_over_the_casts():
 
 
 @pytest.mark.parametrize(
-    ("lacking", "day", "casts"), [(1, FRI, [2]), (4, FRI, [4, 2]), (9, THU, [4, 4]), (1, TUE, [])]
+    ("each", "day", "casts"),
+    [(2, FRI, {}), (3, FRI, {WED: 4}), (4, FRI, {WED: 4, TUE: 2}), (9, THU, {TUE: 4, MON: 4}), (3, TUE, {})],
 )
-def test_what_a_firing_lacks_is_cast_in_batches_within_the_shops_room(lacking, day, casts):
+def test_what_two_colours_lack_is_cast_late_and_in_batches_within_the_shops_room(each, day, casts):
     inventory = Inventory(process := Process(PLANT))
-    cast_for(inventory, process.fire("BONE"), lacking, MON, day)
-    assert [n for (resource, _), n in inventory.used.items() if resource.kind == "shop"] == casts
+    cast_for(inventory, {process.fire("WHITE"): each, process.fire("BONE"): each}, MON, day)
+    assert {day: n for (resource, day), n in inventory.used.items() if resource.kind == "shop"} == casts
 
 
 def test_orders_count_on_bodies_and_refires():

@@ -85,3 +85,10 @@ def test_any_schedule_can_be_asked_at_any_hour(seed):
     extra = extra_firing(plant.kilns[0].kiln, now + timedelta(days=2, minutes=1))
     trial = try_firings(plant, schedule, add=[extra], now=now)
     assert broken_schedule(trial.plant, trial.schedule) == []
+
+
+def test_an_approved_load_keeps_the_fraction_of_a_piece_that_todays_casts_leave():
+    plant = daily(bodies=[BODY | {"pending": 0, "cast_days": 1, "casts_per_day": 2}])
+    plans = [plan_of(n, "BONE BONE BONE" * (n == 2), plant=plant) for n in range(5)]
+    schedule = by_hand(plant, plans, [cast(MON, 2), cast(TUE, 2)]).model_copy(update={"kept": (2,)})
+    assert promise(plant, schedule, "BONE", 3, seconds=None, now=NOON).completes == WED
