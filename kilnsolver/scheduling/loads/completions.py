@@ -24,17 +24,21 @@ def in_turn(problem: Problem, bill: Bill, fired: Ints, order: Ints) -> Individua
 
 
 def at_least_cost(problem: Problem, bill: Bill, fired: Ints, stage: Ints) -> Individual:
-    """The lines complete by these stages as far as the loads allow, and sooner where that harms no other."""
+    """The orders complete by these stages as far as the loads allow, and sooner where that harms no other.
+
+    Late orders have the first choice of what is left, then the shelves, and then orders that are on time.
+    """
     improver, level = _fixed(problem, bill, fired)
-    by_due_date = improver.most_pressing(np.arange(len(stage)))
-    genes = improver.sweep(
-        improver.open(replace(blank(improver.problem), stage=stage, level=level)), by_due_date
-    )
+    lots, unplanned = problem.lines["kind"] == SHELF, blank(improver.problem)
+    orders = improver.most_pressing(np.flatnonzero(~lots))
+    draft = improver.open(replace(unplanned, stage=np.where(lots, unplanned.stage, stage), level=level))
+    genes = improver.sweep(draft, orders[improver.weigh(draft).costs(problem)[orders] > 0])
     late = np.flatnonzero(genes.costs(problem))
-    draft = improver.open(genes)
     improver.polish(draft, Effort(min(MOST_MOVES, MOVES_PER_LATE_LINE * len(late)), 0.0, late))
-    polished = improver.sweep(draft, by_due_date)
-    return replace(polished if polished.merit >= genes.merit else genes, level=level)
+    if improver.sweep(draft, late).score >= genes.score:
+        draft = improver.open(genes)
+    improver.sweep(draft, improver.most_pressing(np.flatnonzero(lots)))
+    return replace(improver.sweep(draft, orders), level=level)
 
 
 def _fixed(problem: Problem, bill: Bill, fired: Ints) -> tuple[Improver, Ints]:
