@@ -57,7 +57,9 @@ def least_changed(
 def cost_with_changes(scope: Scope, problem: Problem, loaded: Loaded) -> float:
     """The cost, and the price of every piece that does not stand as in the earlier schedule."""
     moved = [len(np.setdiff1d(scope.load_before(at), load)) for at, load in enumerate(loaded.loads.placed)]
-    return loaded.cost + float(problem.columns["change"] @ moved)
+    return loaded.cost + float(
+        problem.columns["change"][[scope.column_of[at] for at in range(len(moved))]] @ moved
+    )
 
 
 def _what_stood(scope: Scope, problem: Problem, planned: Genes, fired: Ints) -> Floats:

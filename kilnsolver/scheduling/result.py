@@ -51,7 +51,7 @@ def make_schedule(
             "by_due_date": baseline,
             "search": search,
             "cast_from": options.cast_from,
-            "kept": tuple(column - 1 for column in scope.kept),
+            "kept": tuple(scope.kept),
             "warnings": (),
         }
     )
@@ -71,7 +71,7 @@ def _still_holds(scope: Scope, previous: Schedule) -> bool:
         and not options.firm
         and [(row.firing, row.start) for row in previous.plans]
         == [(row.firing, row.start) for row in scope.firings]
-        and all(previous.plans[at - 1].placements == plan.placements for at, plan in scope.kept.items())
+        and all(previous.plans[at].placements == plan.placements for at, plan in scope.kept.items())
         and all(scope.offset(cast.date) >= scope.first_cast for cast in previous.casts)
         and not broken_schedule(scope.plant, previous)
     )

@@ -87,7 +87,7 @@ def prepare(plant: Plant, options: ScheduleOptions, kept: Sequence[Plan] = (), s
     baseline = by_due_date(scope, problem, bill)
     loading = perf_counter() - started
 
-    decks = sum(scope.loader_of(column).layout.deck_count for column in range(1, len(problem.columns)))
+    decks = sum(scope.loader_of(column).layout.deck_count for column in scope.column_of.values())
     limit = options.seconds or options.usual_seconds
     effort = min(max(1000 * PACKING_SHARE * limit / max(1, decks), EFFORTS[0]), EFFORTS[1])
     packing, writing = decks * effort / 1000, SECONDS_PER_PIECE * int(baseline.loads.fired.sum())

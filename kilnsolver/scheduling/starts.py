@@ -19,11 +19,11 @@ UNEVEN = 0.1
 
 
 def genes_of(scope: Scope, problem: Problem, placed: Sequence[Records], stage: Ints, casts: Ints) -> Genes:
-    """`placed` has a load for each column."""
+    """`placed` has a load for each firing."""
     rows = [
         (load["piece"], np.full(len(load), column), scope.loader_of(column).room_of[load["place"]])
-        for column, load in enumerate(placed)
-        if len(load)
+        for position, column in scope.column_of.items()
+        if len(load := placed[position])
     ]
     shape = (*problem.given.shape, problem.takes.shape[2])
     cells = np.concatenate([np.zeros(0, np.int64), *(np.ravel_multi_index(row, shape) for row in rows)])
@@ -41,7 +41,9 @@ def earlier_genes(scope: Scope, problem: Problem) -> Genes | None:
     if (previous := scope.options.previous) is None:
         return None
     columns = len(problem.columns)
-    delivered = {row.key: column for column, plan in scope.earlier.items() for row in plan.deliveries}
+    delivered = {
+        row.key: scope.column_of[at] for at, plan in scope.earlier.items() for row in plan.deliveries
+    }
     done = {line.key for line in previous.lines if line.completes}
     stage, casts = np.full(len(problem.lines), columns), np.zeros_like(problem.moulds)
     for number, demand in enumerate(scope.demands):
@@ -49,7 +51,7 @@ def earlier_genes(scope: Scope, problem: Problem) -> Genes | None:
     for cast in previous.casts:
         if cast.piece in scope.bodies and 0 <= scope.offset(cast.date) <= scope.last_start:
             casts[scope.bodies[cast.piece], scope.offset(cast.date)] += cast.quantity
-    return genes_of(scope, problem, [scope.load_before(column) for column in range(columns)], stage, casts)
+    return genes_of(scope, problem, [*map(scope.load_before, range(len(scope.firings)))], stage, casts)
 
 
 def usable_capacity(scope: Scope, problem: Problem, earlier: Genes | None, trial: Loads | None) -> Floats:
@@ -67,7 +69,7 @@ def usable_capacity(scope: Scope, problem: Problem, earlier: Genes | None, trial
         uses = problem.uses[kiln, : len(rooms.space)]
         pools, first_room, decks = np.unique(uses[:, WEIGHT]), uses[0, ROOM], uses[rooms.on_decks, ROOM]
         if len(decks) and own.any():
-            covered = used[:, decks].sum(axis=1) / rooms.space[rooms.on_decks].sum()
+            covered = used[:, decks].sum(axis=1) / np.maximum(1, whole[:, decks].sum(axis=1))
             light = (used[:, :first_room] < USUAL_COVER * whole[:, :first_room]).all(axis=1)
             full = own & light & refused
             share = 1 - NO_CHOICE[0] - NO_CHOICE[1] / loader.layout.deck_count

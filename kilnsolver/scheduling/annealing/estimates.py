@@ -7,7 +7,7 @@ from kilnsolver.scheduling.annealing.casting import find_supply, price_bodies
 from kilnsolver.scheduling.annealing.draft import Draft
 from kilnsolver.scheduling.annealing.pieces import good_by, most_refired
 from kilnsolver.scheduling.annealing.seating import best_room
-from kilnsolver.scheduling.problem.arrays import NONE, Problem, repaired_of, spares_of, to_fire
+from kilnsolver.scheduling.problem.arrays import NONE, Problem, repaired_by, spares_of, to_fire
 
 
 @inline
@@ -43,7 +43,7 @@ def _find_lacking(problem: Problem, draft: Draft, piece: int, count: int, spared
         fired += draft.fired[piece, column]
         draft.so_far[column] = fired
         if row.again != NONE and problem.allowed[row.again, column]:
-            repaired = problem.repaired[row.again, column] + repaired_of(row, draft.so_far[at.mended])
+            repaired = repaired_by(problem, piece, column, draft.so_far[at.mended])
             refired, stale = repaired, stale or repaired != refired
         if due or stale:
             short += due

@@ -11,7 +11,7 @@ from kilnsolver.scheduling.problem.arrays import (
     ROUNDING,
     Problem,
     good_of,
-    repaired_of,
+    repaired_by,
     spares_of,
     to_fire,
 )
@@ -95,17 +95,14 @@ def most_refired(problem: Problem, draft: Draft, piece: int, latest: int) -> tup
         if problem.allowed[row.again, column]:
             mended = problem.columns[column].mended
             fired = draft.supply[problem.columns[mended].day] if mended else 0
-            return problem.repaired[row.again, column] + repaired_of(row, fired), mended
+            return repaired_by(problem, piece, column, fired), mended
     return 0, 0
 
 
 @inline
 def _most(problem: Problem, draft: Draft, piece: int, column: int) -> int:
     """How many can have been refired by this column, with the first firings in `draft.so_far`."""
-    row = problem.pieces[piece]
-    return problem.repaired[row.again, column] + repaired_of(
-        row, draft.so_far[problem.columns[column].mended]
-    )
+    return repaired_by(problem, piece, column, draft.so_far[problem.columns[column].mended])
 
 
 @routine
@@ -225,7 +222,7 @@ def _find_slack(problem: Problem, draft: Draft, piece: int, ware: int, other: in
         draft.so_far[column] = fired
         if other != NONE and draft.fired[other, column]:
             others += draft.fired[other, column]
-            if ware == piece and others > problem.repaired[other, column]:
+            if ware == piece and others > repaired_by(problem, piece, column, 0):
                 # These refires count on the rejects of first firings.
                 mended = problem.columns[column].mended
                 source = int(np.ceil((others - problem.repaired[other, column]) / row.repairable - ROUNDING))

@@ -84,9 +84,8 @@ def relax(problem: Problem, bill: Bill) -> tuple[Problem, Relaxation]:
     count, stock = as_pieces(problem, bill)
     free = stock[:, None] + good[:, None] * problem.given
     free[first] += free[again]
-    # A fraction of a kept load's reject may add up to a whole one with later rejects.
     repaired = np.maximum.accumulate(repaired_beside_kept(problem).clip(0), axis=1)
-    repaired[again] += problem.given[first][:, problem.columns["mended"]] > 0
+    repaired[again] += 1e-6 * problem.given[first, -1:]
     glazed = by_body(problem, problem.glazed)
     on_hand, supply = (least_from_then_on(own + glazed).clip(0) for own in (problem.on_hand, problem.supply))
 
@@ -144,7 +143,7 @@ def relax(problem: Problem, bill: Bill) -> tuple[Problem, Relaxation]:
     )
 
 
-def _most_good(problem: Problem, supply: Ints, repaired: Ints, good: Floats, repairable: Floats) -> Floats:
+def _most_good(problem: Problem, supply: Ints, repaired: Floats, good: Floats, repairable: Floats) -> Floats:
     """[piece, column]: what each could have given, with the kilns and its body to itself."""
 
     def where_allowed(counts: Floats, rows: Ints) -> Floats:
@@ -154,8 +153,8 @@ def _most_good(problem: Problem, supply: Ints, repaired: Ints, good: Floats, rep
     fired[pieces] = where_allowed(supply[problem.pieces["body"][pieces]][:, problem.columns["day"]], pieces)
     first = np.flatnonzero(problem.pieces["again"] != NONE)
     again, most = problem.pieces["again"][first], good[:, None] * fired
-    rejects = np.floor(fired[first][:, problem.columns["mended"]] * repairable[first, None])
-    most[first] += good[again, None] * where_allowed(repaired[again] + rejects, again)
+    rejects = fired[first][:, problem.columns["mended"]] * repairable[first, None]
+    most[first] += good[again, None] * where_allowed(np.floor(repaired[again] + rejects), again)
     return most
 
 

@@ -26,11 +26,10 @@ STAY, STAY_LATER = 2.0, 0.02
 
 @dataclass(frozen=True)
 class Loads:
-    """For each column. Those of column 0 and of kept firings are empty."""
-
     placed: list[Records]
+    """For each firing. That of a kept one is empty."""
     refused: list[bool]
-    """Whether the firing was offered more than it took."""
+    """Whether each column was offered more than it took."""
     fired: Ints
     """[piece, column]"""
     casts: Ints
@@ -49,40 +48,43 @@ def load_firings(
     problem = problem._replace(supply=thrifty_supply(problem, claims.most(pieces)))
     reserve(problem, draft, planned, claims.cast_first, np.zeros(len(claims.cast_first), np.int64))
 
-    placed, refused, fired = [NOTHING] * columns, [False] * columns, np.zeros_like(problem.given)
+    placed, refused, fired = [NOTHING] * len(scope.firings), [False] * columns, np.zeros_like(problem.given)
     wishes = np.zeros(8 * len(claims.to_fire) + 3 * pieces + len(genes.seats), WISH)
     so_far = np.zeros(pieces, np.int64)
     for column in range(1, columns):
         if not problem.columns["rooms"][column]:
             settle(problem, draft, planned, column, so_far)
             continue
-        outlook = Outlook(
-            column=column,
-            day=int(ready[column]),
-            level=int(level[column]),
-            fired=so_far,
-            planned=planned,
-            rooms=_rooms(problem, genes.seats[genes.seats["column"] == column]),
-            ceiling=claims.ceiling[ready[column]],
-            wished=np.zeros(pieces, np.int64),
-            barred=np.zeros(len(problem.clash), np.bool_),
-            present=np.zeros(len(problem.clash), np.bool_),
-        )
-        wished = wishes[: list_wishes(problem, draft, outlook, claims.to_fire, wishes)]
+        rooms = _rooms(problem, genes.seats[genes.seats["column"] == column])
         first_day = problem.columns["day"][column] == problem.columns["day"][problem.columns["rooms"] > 0][0]
-        if first_day and not steady:
-            soon = (wished["urgency"] > PRESSING) & (wished["urgency"] < PLANNED[1])
-            wished["urgency"][soon] *= LAST_CHANCE
-        before = AFRESH
-        if problem.before[:, column].any():
-            before = Before(
-                scope.load_before(column), STAY if steady or (first_day and scope.begun) else STAY_LATER
+        stay = STAY if steady or (first_day and scope.begun) else STAY_LATER
+        for position in scope.columns[column]:
+            outlook = Outlook(
+                column=column,
+                day=int(ready[column]),
+                level=int(level[column]),
+                fired=so_far,
+                planned=planned,
+                rooms=rooms,
+                ceiling=claims.ceiling[ready[column]],
+                wished=np.zeros(pieces, np.int64),
+                barred=np.zeros(len(problem.clash), np.bool_),
+                present=np.zeros(len(problem.clash), np.bool_),
             )
-        work = effort * (FIRST_DAY if first_day else 1)
-        load = scope.loader_of(column).fill(wished, work, scope.options.seed, before)
-        placed[column], refused[column] = load, len(load) < wished["count"].sum()
-        fired[:, column] = np.bincount(load["piece"], minlength=pieces)
-        so_far += fired[:, column]
+            wished = wishes[: list_wishes(problem, draft, outlook, claims.to_fire, wishes)]
+            if first_day and not steady:
+                soon = (wished["urgency"] > PRESSING) & (wished["urgency"] < PLANNED[1])
+                wished["urgency"][soon] *= LAST_CHANCE
+            before = Before(scope.load_before(position), stay) if problem.before[:, column].any() else AFRESH
+            work = effort * (FIRST_DAY if first_day else 1)
+            placed[position] = load = scope.loader_of(column).fill(wished, work, scope.options.seed, before)
+            refused[column], taken = (
+                len(load) < wished["count"].sum(),
+                np.bincount(load["piece"], minlength=pieces),
+            )
+            fired[:, column] += taken
+            so_far += taken
+            settle(problem, draft, planned, column, np.maximum(so_far, planned[:, column]))
         settle(problem, draft, planned, column, so_far)
 
     last_chance = np.searchsorted(problem.columns["day"], claims.to_cast["until"], side="right") - 1

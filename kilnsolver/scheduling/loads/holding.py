@@ -13,7 +13,7 @@ from kilnsolver.kernels.references import by_reference
 from kilnsolver.scheduling.annealing.casting import find_supply, follow_firings
 from kilnsolver.scheduling.annealing.draft import Draft, cast, empty_draft, fire
 from kilnsolver.scheduling.annealing.pieces import good_by
-from kilnsolver.scheduling.problem.arrays import NONE, Problem, good_of, repaired_of, to_fire
+from kilnsolver.scheduling.problem.arrays import NONE, Problem, good_of, repaired_by, to_fire
 
 
 def holding(problem: Problem, planned: Ints, casts: Ints) -> Draft:
@@ -26,7 +26,7 @@ def holding(problem: Problem, planned: Ints, casts: Ints) -> Draft:
 
 @kernel
 def settle(problem: Problem, draft: Draft, planned: Ints, column: int, fired: Ints) -> None:
-    """This firing has been loaded, so that `fired` have been in all. What it left is held for the next."""
+    """Hold bodies for `fired` of each piece by this column. The rest of the plan goes to the next."""
     problem, draft = by_reference(problem), by_reference(draft)
     for piece in range(len(problem.colours)):
         hold(problem, draft, planned, piece, column, fired[piece])
@@ -71,7 +71,7 @@ def all_refired(problem: Problem, piece: int, fired: int) -> int:
     row, last = problem.pieces[piece], len(problem.columns) - 1
     if row.again == NONE:
         return 0
-    return good_by(problem, row.again, last, problem.repaired[row.again, last] + repaired_of(row, fired))
+    return good_by(problem, row.again, last, repaired_by(problem, piece, last, fired))
 
 
 @inline

@@ -22,15 +22,17 @@ def schedule_of(scope: Scope, problem: Problem, loaded: Loaded) -> Schedule:
     for demand, stage in zip(scope.demands, loaded.lines.stage.tolist(), strict=False):
         delivered[stage] |= {line.key: line.quantity for line in demand.lines}
     plans, bodies, casts = [], list(scope.bodies), loaded.loads.casts
-    for column, firing in enumerate(scope.firings, 1):
-        if column in scope.kept:
-            placements = list(scope.kept[column].placements)
+    for position, firing in enumerate(scope.firings):
+        column = scope.column_of[position]
+        if position in scope.kept:
+            placements = list(scope.kept[position].placements)
         else:
             loader = scope.loader_of(column)
             placements = loader.placements(
-                loader.spread_out(loaded.loads.placed[column], scope.load_before(column))
+                loader.spread_out(loaded.loads.placed[position], scope.load_before(position))
             )
-        plans.append(scored_plan(scope.plant, firing, placements, delivered[column]))
+        is_last = position == scope.columns[column][-1]
+        plans.append(scored_plan(scope.plant, firing, placements, delivered[column] if is_last else {}))
     return Schedule(
         rules=RULES,
         date=scope.options.date,
@@ -45,7 +47,7 @@ def schedule_of(scope: Scope, problem: Problem, loaded: Loaded) -> Schedule:
         ),
         cast_from=scope.options.cast_from,
         policy=scope.options.policy,
-        kept=tuple(column - 1 for column in scope.kept),
+        kept=tuple(scope.kept),
     )
 
 

@@ -12,7 +12,7 @@ from kilnsolver.scheduling.annealing.casting import find_supply
 from kilnsolver.scheduling.annealing.draft import Draft
 from kilnsolver.scheduling.annealing.pieces import fired_for, good_by
 from kilnsolver.scheduling.loads.holding import all_refired, beside_refires, hold
-from kilnsolver.scheduling.problem.arrays import NONE, PLENTY, Problem, good_of, repaired_of
+from kilnsolver.scheduling.problem.arrays import NONE, PLENTY, Problem, good_of, repaired_by
 
 CLAIM = record(piece="i8", upto="i8", day="f8", until="f8", spare="?")
 """That `upto` of a piece be fired in all, if none is refired.
@@ -148,7 +148,7 @@ def _take(problem: Problem, draft: Draft, outlook: Outlook, piece: int, ware: in
         fired = 0
         for column in range(at.mended + 1):
             fired += draft.fired[piece, column]
-        upto = min(upto, problem.repaired[ware, outlook.column] + repaired_of(problem.pieces[piece], fired))
+        upto = min(upto, repaired_by(problem, piece, outlook.column, fired))
     elif upto > planned:
         find_supply(problem, draft, piece)
         upto = max(planned, min(upto, draft.supply[at.day]))

@@ -1,8 +1,8 @@
 """The arrays that describe a schedule's problem.
 
-Time is counted in columns. Column 0 is the stock on the first day, and column c is firing c - 1. A line's
-stage is the column after which it completes. The stage after the last column means that it stays open.
-Bodies and casts are counted by the day instead, from the schedule's date.
+Time is counted in columns. Column 0 is the stock on the first day, and each further one is a firing, or a
+day's like shifts. A line's stage is the column after which it completes. The stage after the last column
+means that it stays open. Bodies and casts are counted by the day instead, from the schedule's date.
 
 The rows of `pieces` are the pieces, then the repaired pieces, which are loaded like any other, and then the
 bought parts that can run short. A piece that has no body in the plant is its own body here.
@@ -110,8 +110,11 @@ class Problem(NamedTuple):
     """[body, day]: the casts that kept loads count on."""
     glazed: Ints
     """[piece, day]: the glazed ware by then, less what kept loads have taken. Below 0, those took bodies."""
-    repaired: Ints
-    """[piece, column]: how many can have been refired by then, before the search fires anything."""
+    repaired: Floats
+    """[piece, column]: how many can have been refired by then, before the search fires anything.
+
+    Its fraction adds up with that of later rejects.
+    """
     given: Ints
     """[piece, column]: what the kept loads have fired by then, or what has been bought."""
     bought: Ints
@@ -161,8 +164,10 @@ def to_fire(piece: Any, good: int) -> int:
 
 
 @inline
-def repaired_of(piece: Any, fired: int) -> int:
-    return int(fired * piece.repairable + ROUNDING)
+def repaired_by(problem: Problem, piece: int, column: int, fired: int) -> int:
+    """How many of a piece can have been refired by this column, if so many were fired in time."""
+    row = problem.pieces[piece]
+    return int(problem.repaired[row.again, column] + fired * row.repairable + ROUNDING)
 
 
 @inline

@@ -73,7 +73,7 @@ def build(scope: Scope, caution: float = 1.0) -> tuple[Problem, Bill]:
         supply=casting.supply,
         committed=casting.committed,
         glazed=glazed,
-        repaired=np.zeros_like(given),
+        repaired=np.zeros(given.shape),
         given=given,
         bought=supply.bought_parts(scope, days),
         before=scope.counts(scope.earlier),
@@ -163,14 +163,18 @@ def _pieces(scope: Scope, hours: Floats, glazed: Ints) -> tuple[Records, Flags]:
 
 
 def _columns(scope: Scope, lines: Records) -> Records:
-    columns = np.zeros(len(scope.firings) + 1, COLUMN)
-    for column, firing in enumerate(scope.firings, 1):
-        at = columns[column]
-        at["kiln"], at["day"] = scope.kiln_of(column), max(0, scope.offset(firing.start.date()))
-        at["rooms"] = 0 if column in scope.kept else len(scope.loader_of(column).rooms.space)
+    columns = np.zeros(len(scope.columns), COLUMN)
+    for column, at in enumerate(columns[1:], 1):
+        at["kiln"], at["day"] = (
+            scope.kiln_of(column),
+            max(0, scope.offset(scope.firing_of(column).start.date())),
+        )
+        at["rooms"] = (
+            0 if scope.columns[column][0] in scope.kept else len(scope.loader_of(column).rooms.space)
+        )
     each = 1 + max(len(one.rooms.pool_grams) + len(one.rooms.space) for one in scope.loaders)
     columns["first_resource"] = each * np.arange(len(columns))
-    if changeable := [column for column in scope.earlier if column not in scope.kept]:
+    if changeable := [scope.column_of[position] for position in scope.earlier if position not in scope.kept]:
         # Another piece on the first day must gain as much as one piece of a usual line loses by being late.
         pieces = sum(line.quantity * scope.plant.pieces_per_unit[line.item] for line in scope.lines)
         price = lateness(1) * lines["weight"].sum() / max(1, pieces)
@@ -202,15 +206,15 @@ def _kilns(scope: Scope, columns: Records) -> tuple[Ints, Floats, Floats, Floats
         capacity[kiln, : 1 + pools + count] = [loader.layout.max_mm3, *rooms.pool_grams, *rooms.space]
         taken = rooms.size.sum(axis=0) / np.maximum(1, (rooms.size > 0).sum(axis=0))
         usual[kiln, : 1 + pools + count] = [loader.mm3.mean(), *[loader.grams.mean()] * pools, *taken]
-    in_use = (columns["rooms"] > 0)[:, None]
-    return uses, takes, capacity[columns["kiln"]] * in_use, 1 / np.maximum(1, usual[columns["kiln"]])
+    firings = ((columns["rooms"] > 0) * [*map(len, scope.columns)])[:, None]
+    return uses, takes, capacity[columns["kiln"]] * firings, 1 / np.maximum(1, usual[columns["kiln"]])
 
 
 def _allowed(scope: Scope, columns: Records, takes: Floats) -> Flags:
     loaded = [*scope.pieces, *scope.repaired]
     shortest = np.array([piece.min_hours or 0 for piece in loaded])[:, None]
     longest = np.array([piece.max_hours or inf for piece in loaded])[:, None]
-    hours = np.array([0, *(firing.hours or 0 for firing in scope.firings)])
+    hours = np.array([0, *(scope.firing_of(column).hours or 0 for column in range(1, len(columns)))])
     fires = np.array(
         [[scope.process.may_fire(kiln, again) for kiln, _ in scope.kilns] for again in (False, True)]
     )
@@ -223,10 +227,11 @@ def _allowed(scope: Scope, columns: Records, takes: Floats) -> Flags:
 
 
 def _ends(scope: Scope, hours: Floats) -> tuple[Ints, Ints]:
-    ends = np.zeros((len(scope.firings) + 1, len(hours)), np.int64)
-    for column, firing in enumerate(scope.firings, 1):
-        if column in scope.kept:
-            lengths = [hours_of(scope.plant, firing, scope.kept[column].loaded) or 0]
+    ends = np.zeros((len(scope.columns), len(hours)), np.int64)
+    for column in range(1, len(ends)):
+        firing = scope.firing_of(column)
+        if kept := scope.kept.get(scope.columns[column][0]):
+            lengths = [hours_of(scope.plant, firing, kept.loaded) or 0]
         else:
             lengths = [firing.hours] if firing.hours else hours.tolist()
         ready = (scope.process.ready_day(firing.kiln, firing.start, n, scope.options.date) for n in lengths)

@@ -17,7 +17,7 @@ SHORT = 0.08
 """The chance that a firing gives too few good pieces of one type, although it holds spares."""
 SHORT_AGAIN = 0.25
 """What each day to spare leaves of that chance, since it allows another firing."""
-BITES = 0.7
+BITES = 0.2
 """The share of shortfalls that no other line's pieces make up for."""
 OPEN_WAIT = 2
 """For its risk, an open line counts as completing this long after the last firing."""

@@ -12,14 +12,17 @@ from kilnsolver.flow.model import Buffer, State
 from kilnsolver.flow.process import Process
 from kilnsolver.kernels.arrays import Ints, Records
 from kilnsolver.loading.filling import NOTHING, Loader
+from kilnsolver.loading.rooms import FEW_CARS
 from kilnsolver.options import ScheduleOptions
 from kilnsolver.plan.chain import firings_around
 from kilnsolver.plan.model import Plan
 from kilnsolver.plant.layout import layout_of
-from kilnsolver.plant.model import Piece, Plant
+from kilnsolver.plant.model import Firing, Piece, Plant
 
 
 class Scope:
+    """`kept` and `earlier` hold plans by their position in `firings`."""
+
     def __init__(self, plant: Plant, options: ScheduleOptions, kept: Sequence[Plan] = ()) -> None:
         plant.require_schedulable()
         self.plant, self.options = plant, options
@@ -29,8 +32,8 @@ class Scope:
         self.demands = self.process.demands
         self.lines = [line for line in plant.lines.values() if line.quantity]
         self.last_start = max(0, self.offset(self.firings[-1].start.date()))
-        self.kept = self._by_column(kept)
-        self.earlier = self._by_column(options.previous.plans if options.previous else ())
+        self.kept = self._by_position(kept)
+        self.earlier = self._by_position(options.previous.plans if options.previous else ())
         self.first_cast = max(0, self.offset(options.cast_from or options.date))
         self.begun = options.previous is not None and options.previous.date == options.date
         """Whether the earlier schedule is of this day, so that the crew may be at work on its loads."""
@@ -92,6 +95,31 @@ class Scope:
         return [Loader(layout_of(self.plant, *kiln), self.pieces, self.repaired) for kiln in self.kilns]
 
     @cached_property
+    def columns(self) -> list[list[int]]:
+        """The positions of each column's firings. Column 0 has none.
+
+        A tunnel's shifts of one day are one column where it makes no difference which takes a piece. That
+        makes the search faster, and lets a shift take what the one before it had no room for.
+        """
+        columns: list[list[int]] = []
+        ready = [self.process.ready_day(row.kiln, row.start, row.hours) for row in self.firings]
+        for position in range(len(self.firings)):
+            joined = [position]
+            for at in range(len(columns) - 1, -1, -1):
+                if ready[columns[at][-1]] != ready[position]:
+                    break
+                if self._alike(columns[at][-1], position):
+                    joined = [*columns.pop(at), position]
+                    break
+            columns.append(joined)
+        return [[], *columns]
+
+    @cached_property
+    def column_of(self) -> dict[int, int]:
+        """For each position in `firings`."""
+        return {position: column for column, own in enumerate(self.columns) for position in own}
+
+    @cached_property
     def firm_lines(self) -> Ints:
         firm = set(self.options.firm)
         return np.flatnonzero([any(line.key in firm for line in one.lines) for one in self.demands])
@@ -106,15 +134,20 @@ class Scope:
         """How many have been repaired already."""
         return self.inventory.level(Buffer(piece.piece, State.REPAIRED))
 
+    def firing_of(self, column: int) -> Firing:
+        """The last of its firings."""
+        return self.firings[self.columns[column][-1]]
+
     def kiln_of(self, column: int) -> int:
-        return self.kilns.index((self.firings[column - 1].kiln, self.firings[column - 1].cars))
+        firing = self.firing_of(column)
+        return self.kilns.index((firing.kiln, firing.cars))
 
     def loader_of(self, column: int) -> Loader:
         return self.loaders[self.kiln_of(column)]
 
-    def load_before(self, column: int) -> Records:
+    def load_before(self, position: int) -> Records:
         """What the earlier schedule had in a firing that is planned anew."""
-        return self._loads_before.get(column, NOTHING)
+        return self._loads_before.get(position, NOTHING)
 
     def offset(self, day: date) -> int:
         return (day - self.options.date).days
@@ -124,22 +157,39 @@ class Scope:
 
     def counts(self, plans: dict[int, Plan]) -> Ints:
         """What these plans load, as [piece, column]."""
-        counts = np.zeros((self.rows, len(self.firings) + 1), np.int64)
-        for column, plan in plans.items():
+        counts = np.zeros((self.rows, len(self.columns)), np.int64)
+        for position, plan in plans.items():
             for ware, count in Counter((row.piece, row.refire) for row in plan.placements).items():
-                if (row := self.loader_of(column).numbers.get(ware)) is not None:
-                    counts[row, column] = count
+                if (row := self.loaders[0].numbers.get(ware)) is not None:
+                    counts[row, self.column_of[position]] += count
         return counts
 
     @cached_property
     def _loads_before(self) -> dict[int, Records]:
         return {
-            column: self.loader_of(column).load_of(plan.placements)
-            for column, plan in self.earlier.items()
-            if column not in self.kept
+            position: self.loader_of(self.column_of[position]).load_of(plan.placements)
+            for position, plan in self.earlier.items()
+            if position not in self.kept
         }
 
-    def _by_column(self, plans: Sequence[Plan]) -> dict[int, Plan]:
+    @cached_property
+    def _all_mix(self) -> bool:
+        """Whether any pieces can share a firing, without changing its length."""
+        timed = any(piece.min_hours or piece.max_hours for piece in self.pieces)
+        return not self.plant.colour_conflicts and (not timed or all(row.hours for row in self.firings))
+
+    def _alike(self, one: int, other: int) -> bool:
+        """Loads that are kept or may have been begun stay apart, and so do those that must fit exactly."""
+        if self.begun or not self._all_mix or one in self.kept or other in self.kept:
+            return False
+        first, second = (
+            (row.kiln, row.cars, row.hours, row.start.date())
+            for row in (self.firings[one], self.firings[other])
+        )
+        layout = layout_of(self.plant, *first[:2])
+        return first == second and not layout.compartment_count and len(layout.cars) > FEW_CARS
+
+    def _by_position(self, plans: Sequence[Plan]) -> dict[int, Plan]:
         """A firing may have been renamed since. Its kiln and its start still tell which it is."""
         named = {(plan.kiln, plan.start, plan.firing): plan for plan in plans}
         present = {(firing.kiln, firing.start, firing.firing) for firing in self.firings}
@@ -149,4 +199,4 @@ class Scope:
             or renamed.pop((firing.kiln, firing.start), None)
             for firing in self.firings
         )
-        return {column: plan for column, plan in enumerate(found, 1) if plan}
+        return {position: plan for position, plan in enumerate(found) if plan}

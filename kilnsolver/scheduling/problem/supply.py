@@ -124,14 +124,12 @@ def timed(problem: Problem, for_parts: Ints, for_rejects: Ints) -> Problem:
     return problem._replace(given=given, columns=columns)
 
 
-def repaired_beside_kept(problem: Problem) -> Ints:
+def repaired_beside_kept(problem: Problem) -> Floats:
     """[piece, column]: of those waiting and the kept loads' rejects, what the kept loads have not refired."""
     first = np.flatnonzero(problem.pieces["again"] != NONE)
-    again, repaired = problem.pieces["again"][first], np.zeros_like(problem.given)
+    again, repaired = problem.pieces["again"][first], np.zeros(problem.given.shape)
     rejects = problem.given[first][:, problem.columns["mended"]] * problem.pieces["repairable"][first, None]
-    repaired[again] = (
-        problem.pieces["waiting"][again, None] + (rejects + ROUNDING).astype(np.int64) - problem.given[again]
-    )
+    repaired[again] = problem.pieces["waiting"][again, None] + rejects - problem.given[again]
     return repaired
 
 
@@ -151,7 +149,7 @@ def surplus(problem: Problem, drawn: Ints) -> int:
     return int((cast.max(axis=1) - cast[:, -1]).sum())
 
 
-def least_from_then_on(counts: Ints) -> Ints:
+def least_from_then_on(counts: Records) -> Records:
     return np.ascontiguousarray(np.minimum.accumulate(counts[:, ::-1], axis=1)[:, ::-1])
 
 
