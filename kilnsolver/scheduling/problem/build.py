@@ -23,7 +23,13 @@ from kilnsolver.scheduling.problem.arrays import (
     Problem,
     by_day,
 )
-from kilnsolver.scheduling.problem.costs import lateness_table, lot_table, risk_table, unspared_table
+from kilnsolver.scheduling.problem.costs import (
+    lateness_table,
+    lot_table,
+    put_off_table,
+    risk_table,
+    unspared_table,
+)
 from kilnsolver.scheduling.problem.demand import allot, tabulate
 from kilnsolver.scheduling.problem.lots import lots_of
 from kilnsolver.scheduling.problem.scope import Scope
@@ -55,7 +61,9 @@ def build(scope: Scope, caution: float = 1.0) -> tuple[Problem, Bill]:
     casting = supply.casting_of(scope, pieces["body"][: len(scope.pieces)], capacity.size)
 
     cost = orders["weight"][:, None] * lateness_table(orders["due"], days)
-    worth = cost + caution * risk_table(orders, needs, pieces, days)
+    in_shop = (pieces["body"] != NONE) & casting.bodies["shares_shop"][pieces["body"]]
+    waits = np.bincount(needs["line"], in_shop[needs["piece"]], len(lines))[: len(orders), None] > 0
+    worth = cost + caution * (risk_table(orders, needs, pieces, days) + waits * put_off_table(orders, days))
     worth[scope.firm_lines] += (FIRM - 1) * cost[scope.firm_lines]
     users = np.argsort(needs["piece"], kind="stable")
     given = np.cumsum(scope.counts(scope.kept), axis=1)

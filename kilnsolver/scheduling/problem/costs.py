@@ -19,6 +19,8 @@ SHORT_AGAIN = 0.25
 """What each day to spare leaves of that chance, since it allows another firing."""
 BITES = 0.2
 """The share of shortfalls that no other line's pieces make up for."""
+PUT_OFF = 1.0
+"""Casting that is put off waits so many times as long again, since new orders take the shop's free days."""
 OPEN_WAIT = 2
 """For its risk, an open line counts as completing this long after the last firing."""
 
@@ -26,10 +28,7 @@ OPEN_WAIT = 2
 def lateness_table(due: Ints, days: Ints) -> Floats:
     """[due day, outcome]: the cost for a weight of 1."""
     late = days - due[:, None]
-    late = np.hstack([late, np.where(late < 0, 0, late + OPEN_DAYS)]).clip(0)
-    distinct, position = np.unique(late, return_inverse=True)
-    rates = np.array([lateness(int(days_late)) for days_late in distinct], np.float64)
-    return rates[position].reshape(late.shape)
+    return _lateness(np.hstack([late, np.where(late < 0, 0, late + OPEN_DAYS)]))
 
 
 def lot_table(lots: Sequence[Lot], days: Ints) -> Floats:
@@ -61,3 +60,16 @@ def risk_table(lines: Records, needs: Records, pieces: Records, days: Ints) -> F
     spare = (lines["due"][:, None] - np.hstack([days, days + OPEN_WAIT])).clip(0, 1000)
     chance = SURPRISE * SURPRISE_FADES**spare + short[:, None] * SHORT_AGAIN**spare
     return lines["weight"][:, None] * lateness(1) * chance
+
+
+def put_off_table(lines: Records, days: Ints) -> Floats:
+    """What an order that waits for a full shop can expect on top, if it is planned to be late."""
+    due, ready = lines["due"][:, None], np.hstack([days, days + OPEN_DAYS])
+    put_off = np.rint(PUT_OFF * (ready - due.clip(0)).clip(0)).astype(np.int64)
+    put_off[:, len(days) :] *= due <= days
+    return lines["weight"][:, None] * (_lateness(ready - due + put_off) - _lateness(ready - due))
+
+
+def _lateness(days: Ints) -> Floats:
+    distinct, position = np.unique(days.clip(0), return_inverse=True)
+    return np.array([lateness(int(late)) for late in distinct], np.float64)[position].reshape(days.shape)
