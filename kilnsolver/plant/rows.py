@@ -1,7 +1,6 @@
 """A row of each of a plant's tables. Field names are the column names of the clean form."""
 
 from datetime import date, time
-from fractions import Fraction
 from operator import attrgetter
 from typing import Annotated, Any, Literal, NamedTuple
 
@@ -143,11 +142,6 @@ class Piece(Moulded, Boxed):
     refire_yield: Yield | None = unless(None)
     """None means `yield`."""
     repaired: Count = unless(0)
-
-    @property
-    def good(self) -> Fraction:
-        """The yield as it was written. In floating point, 0.29 of 100 pieces would be fewer than 29."""
-        return Fraction(repr(self.yield_))
 
     @property
     def grams(self) -> int:

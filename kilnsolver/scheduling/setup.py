@@ -30,7 +30,7 @@ REFITTING_SHARE = 0.08
 """Of the time limit. It is seldom used, so it comes on top."""
 REFIT_SECONDS = 0.02
 MOST_REFITS = 8
-SECONDS_PER_PIECE = 12e-6
+SECONDS_PER_PIECE = 30e-6
 """To write down and check one placement."""
 
 

@@ -58,4 +58,4 @@ def blank(problem: Problem) -> Genes:
     """Every line is open, and every firing may last as long as its pieces need."""
     columns, levels = problem.ends.shape
     stage, level = np.full(len(problem.lines), columns), np.full(columns, levels - 1)
-    return Genes(stage, problem.lines["fragile"].copy(), level, np.zeros(0, SEATS), problem.committed)
+    return Genes(stage, np.zeros(len(stage), np.bool_), level, np.zeros(0, SEATS), problem.committed)

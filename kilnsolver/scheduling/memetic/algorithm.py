@@ -18,10 +18,12 @@ SIZE = 3
 HEAT = (0.5, 0.05)
 """A child's first temperature, at the start of the search and at its end."""
 MOVES_PER_LINE = 100
+LEAST_MOVES = 800
+"""With a handful of lines, a better schedule often lies several rare moves away."""
 GENERATIONS_WANTED = 60
 GENERATION_SECONDS = (0.03, 0.15)
 """A generation is sized for its share of the time limit, but within these."""
-SECONDS_PER_MOVE = (1e-6, 0.15e-6)
+SECONDS_PER_MOVE = (1.5e-6, 0.2e-6)
 """Roughly: for any move, and for each column. No clock is read, so the seed decides the result."""
 BROOD = 3
 PROMISING = 0.1
@@ -92,4 +94,4 @@ class Memetic:
         shortest, longest = GENERATION_SECONDS
         seconds = min(max((options.seconds or options.usual_seconds) / GENERATIONS_WANTED, shortest), longest)
         each = SECONDS_PER_MOVE[0] + SECONDS_PER_MOVE[1] * len(problem.columns)
-        return int(min(MOVES_PER_LINE * len(problem.lines), seconds / each))
+        return int(min(max(LEAST_MOVES, MOVES_PER_LINE * len(problem.lines)), seconds / each))

@@ -17,7 +17,7 @@ SHORT = 0.08
 """The chance that a firing gives too few good pieces of one type, although it holds spares."""
 SHORT_AGAIN = 0.25
 """What each day to spare leaves of that chance, since it allows another firing."""
-BITES = 0.2
+BITES = 0.12
 """The share of shortfalls that no other line's pieces make up for."""
 PUT_OFF = 1.0
 """Casting that is put off waits so many times as long again, since new orders take the shop's free days."""

@@ -33,7 +33,7 @@ MOVES = {
 Recasting finds days that are no dearer than those it has left, so it stands.
 """
 SELDOM_APPLY = ("reseat", "recast", "hasten")
-"""These are tried three times as often."""
+"""These are tried eight times as often."""
 TEMPERATURES = (1e-3, 1e4, 1e-3, 30.0) * 2
 """A cold move is undone if it is worse, and a hot one stands."""
 UNWRITTEN = -1
@@ -66,7 +66,7 @@ def test_a_move_keeps_the_energy_the_arrays_and_the_rules_or_is_undone_without_t
         problem, draft = setup.problem, stirred(setup, seed)
         if strict:
             harden(problem, draft)
-        for step, temperature in enumerate(TEMPERATURES * (3 if move in SELDOM_APPLY else 1)):
+        for step, temperature in enumerate(TEMPERATURES * (8 if move in SELDOM_APPLY else 1)):
             shake_prices(problem, draft, rng)
             was = twin.energy(problem, draft)
             before, where = twin.copy_of(draft), f"seed {seed}, step {step}"

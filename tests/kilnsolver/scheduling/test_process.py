@@ -193,3 +193,24 @@ def test_an_earlier_schedules_refires_stay_when_a_line_is_added():
     after = scheduled(with_refire_kiln(piece, [("BOWL", 16, 3), ("BOWL", 3, 12)]), previous=before, spares=0)
     assert [plan.placements for plan in after.plans[:8]] == [plan.placements for plan in before.plans[:8]]
     assert (fired(before, refire=True), after.cost, completions(after)[0]) == ({"BOWL": 4}, 0, 3)
+
+
+def test_the_rejects_of_a_kept_load_and_of_later_firings_add_up():
+    piece = {"yield": 0.4, "refire": 0.6, "refire_yield": 1}
+    kept = scheduled(plant_of({"A": piece | {"pending": 1}}, [])).plans[:1]
+    assert kept[0].loaded == {"A": 1}
+    plant = plant_of({"A": piece | {"pending": 2}}, [("A", 1, 2)])
+    assert completions(scheduled(plant, kept, spares=0)) == [2]
+
+
+def test_the_example_of_the_manual():
+    pieces = {colour: {"body": "BOWL", "colour": colour, "yield": 0.8} for colour in ("white", "black")}
+    bodies = [{"body": "BOWL", "cast_days": 2, "casts_per_day": 12, "batch": 12, "green_yield": 0.9}]
+    plant = plant_of(pieces, [("white", 8, 2), ("black", 8, 2)], bodies=bodies)
+    plant = plant.replace(
+        orders=(plant.orders[0].model_copy(update={"customer_priority": 3}), plant.orders[1])
+    )
+    schedule = scheduled(plant, spares=0)
+    assert casts(schedule) == [("BOWL", 0, 12), ("BOWL", 1, 12)]
+    assert [plan.loaded for plan in schedule.plans[2:5]] == [{"white": 10}, {"black": 10}, {}]
+    assert (completions(schedule), schedule.cost) == ([2, 3], 18 * 4)
