@@ -13,7 +13,6 @@ from kilnsolver.scheduling.problem import supply
 from kilnsolver.scheduling.problem.arrays import (
     COLUMN,
     NONE,
-    ORDER,
     PIECE,
     ROOM,
     USES,
@@ -23,21 +22,13 @@ from kilnsolver.scheduling.problem.arrays import (
     Problem,
     by_day,
 )
-from kilnsolver.scheduling.problem.costs import (
-    lateness_table,
-    lot_table,
-    put_off_table,
-    risk_table,
-    unspared_table,
-)
-from kilnsolver.scheduling.problem.demand import allot, tabulate
+from kilnsolver.scheduling.problem.costs import fill_in_costs
+from kilnsolver.scheduling.problem.demand import tabulate
 from kilnsolver.scheduling.problem.lots import lots_of
 from kilnsolver.scheduling.problem.scope import Scope
 
 MAX_CELLS = 30_000_000
 """Of piece types times firings times kinds of room, and of order lines times firings."""
-FIRM = 10_000
-"""How many times its weight a firm line counts in the search."""
 CHANGE_ON_DECKS = 5
 """On a deck, another piece moves about this many."""
 LATER_CHANGE = 0.001
@@ -60,12 +51,7 @@ def build(scope: Scope, caution: float = 1.0) -> tuple[Problem, Bill]:
     uses, takes, capacity, unit = _kilns(scope, columns)
     casting = supply.casting_of(scope, pieces["body"][: len(scope.pieces)], capacity.size)
 
-    cost = orders["weight"][:, None] * lateness_table(orders["due"], days)
-    in_shop = (pieces["body"] != NONE) & casting.bodies["shares_shop"][pieces["body"]]
-    waits = np.bincount(needs["line"], in_shop[needs["piece"]], len(lines))[: len(orders), None] > 0
-    worth = cost + caution * (risk_table(orders, needs, pieces, days) + waits * put_off_table(orders, days))
-    worth[scope.firm_lines] += (FIRM - 1) * cost[scope.firm_lines]
-    users = np.argsort(needs["piece"], kind="stable")
+    users, outcomes = np.argsort(needs["piece"], kind="stable"), (len(lines), 2 * len(days))
     given = np.cumsum(scope.counts(scope.kept), axis=1)
     problem = Problem(
         pieces=pieces,
@@ -94,30 +80,17 @@ def build(scope: Scope, caution: float = 1.0) -> tuple[Problem, Bill]:
         unit=np.append(unit, np.ones(casting.shops.size)),
         days=days,
         ends=ends,
-        cost=np.vstack([cost, np.zeros((len(lots), cost.shape[1]))]),
-        worth=np.vstack([worth, caution * lot_table(lots, days)]),
-        unspared=np.zeros((len(lines), 2 * len(days))),
+        cost=np.zeros(outcomes),
+        worth=np.zeros(outcomes),
+        unspared=np.zeros(outcomes),
     )
-    _allow_spares(problem, bill, scope.options.spares, caution)
+    fill_in_costs(scope, problem, bill, lots, caution)
     glazed[: len(scope.pieces)] -= by_day(problem, given[: len(scope.pieces)])
     # However long the firings turn out, the parts have come and the rejects are repaired.
     shortest = np.zeros(len(columns), np.int64)
     problem = supply.timed(problem, shortest, shortest + len(hours) - 1)
     repaired = supply.least_from_then_on(supply.repaired_beside_kept(problem)).clip(0)
     return problem._replace(repaired=repaired), bill
-
-
-def _allow_spares(problem: Problem, bill: Bill, spares: float, caution: float) -> None:
-    """Fill in each piece's `doubt`, which orders are `fragile`, and what they risk without spares."""
-    pieces, lines, needs = problem.pieces, problem.lines, problem.needs
-    bodies, unfired = problem.bodies[pieces["body"]], pieces["body"] != NONE
-    lost = (1 - pieces["good"] * bodies["sound"]) * unfired
-    pieces["doubt"] = spares**2 * lost
-    count, _ = allot(problem, bill, np.argsort(lines["due"], kind="stable"))
-    variance = count * lost[needs["piece"]] * (lines["kind"][needs["line"]] == ORDER) * (spares > 0)
-    drying = (bodies["drying"] * unfired)[needs["piece"]]
-    problem.unspared[:] = caution * unspared_table(lines, needs, variance, drying, problem.days)
-    lines["fragile"] = np.bincount(needs["line"], variance, len(lines)) > 0
 
 
 def _check_size(scope: Scope) -> None:
