@@ -21,7 +21,7 @@ SHORT = 0.08
 """The chance that a firing gives too few good pieces of one type, although it holds spares."""
 SHORT_AGAIN = 0.25
 """What each day to spare leaves of that chance, since it allows another firing."""
-NOT_MADE_UP = 0.12
+NOT_MADE_UP = 0.2
 """The share of shortfalls that neither other lines' pieces nor the spares in idle room make up for."""
 PUT_OFF = 1.0
 """Casting that is put off waits so many times as long again, since new orders take the shop's free days."""
