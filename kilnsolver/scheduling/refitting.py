@@ -57,9 +57,8 @@ def least_changed(
 def cost_with_changes(scope: Scope, problem: Problem, loaded: Loaded) -> float:
     """The cost, and the price of every piece that does not stand as in the earlier schedule."""
     moved = [len(np.setdiff1d(scope.load_before(at), load)) for at, load in enumerate(loaded.loads.placed)]
-    return loaded.cost + float(
-        problem.columns["change"][[scope.column_of[at] for at in range(len(moved))]] @ moved
-    )
+    prices = problem.columns["change"][[scope.column_of[at] for at in range(len(moved))]]
+    return loaded.cost + float(prices @ moved)
 
 
 def _what_stood(scope: Scope, problem: Problem, planned: Genes, fired: Ints) -> Floats:
@@ -68,10 +67,8 @@ def _what_stood(scope: Scope, problem: Problem, planned: Genes, fired: Ints) -> 
     used, capacity = used_by(problem, planned), problem.capacity.copy()
     for piece, column, room, _ in planned.seats.tolist():
         if behind[piece, column] > max(0, behind[piece, column - 1]):
-            at, use = (
-                problem.columns[column],
-                ROOM if scope.loader_of(column).rooms.on_decks[room] else WEIGHT,
-            )
+            at = problem.columns[column]
+            use = ROOM if scope.loader_of(column).rooms.on_decks[room] else WEIGHT
             resource = at["first_resource"] + problem.uses[at["kiln"], room, use]
             size = problem.takes[at["kiln"], piece, room, use]
             capacity[resource] = min(capacity[resource], used[resource] - size / 4)
